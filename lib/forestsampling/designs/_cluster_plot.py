@@ -1,0 +1,165 @@
+"""Cluster plots.
+
+Valentine, Ducey, Gove, Lanz and Affleck (2006). Corrections for cluster-plot slop.
+Forest Science 52(1):55-66.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._checks import Floats, choice, point_array, positive, whole
+from ..geometry._tract import Tract
+from ..geometry._zone import Zone
+from ..populations._base import Population
+from ._base import Design, Points
+from ._circular_plot import CircularPlot
+from ._cluster_placements import Vector
+from ._cluster_protocols import SUBPLOT_CORRECTION, cluster_protocol
+from ._corrections import CLUSTER_ONLY, CORRECTIONS, check_symmetry, correction_of
+from ._protocol import Protocol, reach_m
+
+_FOOT_M = 0.3048
+_SAME_M = 1e-3  # vectors that agree to a millimetre are the same in the field
+
+
+@dataclass(frozen=True)
+class ClusterPlot(Design):
+    """A central subplot at the sample point, and a satellite at the end of each vector.
+
+    An object that lies in two subplots is tallied in both.
+
+    Parameters
+    ----------
+    subplot : Design
+        What is measured at each centre. Its own correction, if it has one, replaces walkthrough
+        inside the subplots of vectorwalk, reflection and Mandallaz's method.
+    vectors : array_like
+        The (dx, dy) in m from the sample point to each satellite.
+    correction : str, optional
+        For the whole cluster: "walkthrough" (radially symmetric clusters), "walkabout" (regular
+        stars), "vectorwalk", "vectorwalk_stop" (walks end at the first boundary), "reflection",
+        "mirage", "buffer", "zone_area" or "mandallaz". Kept to show that they fail:
+        "subplot_walkthrough", "subplot_mirage" and "subplot_buffer".
+    orientation : {"fixed", "random"}
+        "random" turns the cluster by a new uniform angle at each sample point.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> tree, tract = fs.Trees(x=150, y=20), fs.Tract.rectangle(300, 300)
+    >>> fs.audit(fs.ClusterPlot.fia(), tree, tract, "count").weights.round(3)
+    array([0.75])
+    >>> fs.audit(fs.ClusterPlot.fia("vectorwalk"), tree, tract, "count").weights.round(3)
+    array([1.])
+    """
+
+    subplot: Design
+    vectors: Any
+    correction: str | None = None
+    orientation: str = "fixed"
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.subplot, Design) or isinstance(self.subplot, ClusterPlot):
+            raise TypeError(
+                "subplot must be a single plot, such as CircularPlot(7.32) or AngleCount(4),"
+                f" not {self.subplot!r}."
+            )
+        vectors = point_array("vectors", self.vectors)
+        if not len(vectors):
+            raise ValueError("A cluster needs a vector. For a single plot use the subplot itself.")
+        gaps = _gaps(np.vstack([[0, 0], vectors]), np.vstack([[0, 0], vectors]))
+        if (gaps < _SAME_M).sum() > len(gaps):
+            raise ValueError(
+                "Two subplots share a centre. List each satellite once, and leave out (0, 0):"
+                " the central subplot is always there."
+            )
+        object.__setattr__(self, "vectors", tuple(map(tuple, vectors.tolist())))
+        choice("orientation", self.orientation, ("fixed", "random"))
+        if self.orientation == "random" and self.subplot.randomness:
+            raise ValueError(
+                "The cluster and its subplot cannot both be random, because they would share one"
+                ' draw. Give one of them orientation="fixed".'
+            )
+        super().__post_init__()
+
+    @classmethod
+    def fia(cls, correction: str | None = None, orientation: str = "fixed") -> "ClusterPlot":
+        """Return the cluster of the US Forest Inventory and Analysis program.
+
+        It has four subplots of radius 24 ft, with satellites 120 ft out at azimuths 0, 120, 240.
+        """
+        return cls.star(CircularPlot(24 * _FOOT_M), 3, 120 * _FOOT_M, correction, orientation)
+
+    @classmethod
+    def star(
+        cls,
+        subplot: Design,
+        satellites: int,
+        distance_m: float,
+        correction: str | None = None,
+        orientation: str = "fixed",
+    ) -> "ClusterPlot":
+        """Return a regular star whose first satellite lies due north."""
+        azimuth = np.linspace(0, 2 * np.pi, whole("satellites", satellites), endpoint=False)
+        unit = np.column_stack([np.sin(azimuth), np.cos(azimuth)])
+        vectors = (positive("distance_m", distance_m) * unit).round(12) + 0.0
+        return cls(subplot, vectors, correction, orientation)
+
+    @property
+    def randomness(self) -> str | None:
+        return "point" if self.orientation == "random" else self.subplot.randomness
+
+    def zone(self, objects: Population) -> Zone:
+        span = np.hypot(*np.transpose(self.vectors)).max()
+        return Zone.disc(objects.x, objects.y, reach_m(self.subplot.zone(objects), objects) + span)
+
+    def density(self, objects: Population, at: Points, attribute: Any) -> Floats:
+        vectors = [Vector(*v, self.orientation == "random") for v in [(0, 0), *self.vectors]]
+        centres = (at._moved(*vector.at(at)) for vector in vectors)
+        return np.mean([self.subplot.density(objects, c, attribute) for c in centres], axis=0)
+
+    def _repeats_after(self, turns: int) -> bool:
+        """Tell whether 1/`turns` of a full turn maps the cluster onto itself."""
+        cos, sin = np.cos(2 * np.pi / turns), np.sin(2 * np.pi / turns)
+        vectors = np.array(self.vectors)
+        turned = vectors @ np.array([[cos, sin], [-sin, cos]])
+        return bool((_gaps(turned, vectors).min(axis=1) < 2 * _SAME_M).all())
+
+    def _check_correction(self) -> None:
+        name, own = self.correction, correction_of(self.subplot)
+        choice("correction", name, CORRECTIONS + CLUSTER_ONLY)
+        if name == "walkthrough" and not self._repeats_after(2):
+            raise ValueError(
+                "Walkthrough on a whole cluster needs radial symmetry: each satellite must have"
+                " one opposite it, or objects can be overcounted. Use"
+                ' "walkabout" for a regular star such as FIA\'s, or "vectorwalk" or "reflection".'
+            )
+        if name == "walkabout" and not (
+            self.vectors[1:] and self._repeats_after(len(self.vectors))
+        ):
+            raise ValueError(
+                "Walkabout needs a regular star: two or more satellites at one distance and equal"
+                ' angles, to the millimetre. Use ClusterPlot.star, "vectorwalk" or "reflection".'
+            )
+        if own == "buffer":
+            raise ValueError(
+                'A buffer belongs to the whole cluster. Give the cluster "buffer" or'
+                ' "subplot_buffer", and the subplot no correction.'
+            )
+        free = name in (None, "vectorwalk", "vectorwalk_stop", "reflection", "mandallaz")
+        if own is not None and not free and own != SUBPLOT_CORRECTION.get(name):
+            raise ValueError(
+                f"{name!r} already decides how objects are tallied, so the subplot's {own!r} would"
+                " correct them twice. Give the subplot no correction."
+            )
+        check_symmetry(self.subplot, own or SUBPLOT_CORRECTION.get(name, name))
+
+    def _protocol(self, population: Population, tract: Tract) -> Protocol:
+        vectors = [Vector(*vector, self.orientation == "random") for vector in self.vectors]
+        return cluster_protocol(self.subplot, vectors, self.correction, population, tract)
+
+
+def _gaps(a: Floats, b: Floats) -> Floats:
+    return np.linalg.norm(a[:, None] - b, axis=2)

@@ -1,0 +1,133 @@
+"""The field protocol of each cluster-plot correction."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._checks import Floats
+from ..geometry._tract import Tract
+from ..populations._base import Population
+from . import _corrections as single
+from ._base import Design, Points
+from ._cluster_placements import Folded, Heaped, Satellite, Vector, chain
+from ._protocol import Placement, Plot, Protocol, Tally
+
+#: What happens inside each subplot, unless the subplot has a correction of its own.
+SUBPLOT_CORRECTION: dict[str | None, str] = {
+    "vectorwalk": "walkthrough",
+    "vectorwalk_stop": "walkthrough",
+    "reflection": "walkthrough",
+    "mandallaz": "walkthrough",
+    "subplot_walkthrough": "walkthrough",
+    "subplot_mirage": "mirage",
+}
+
+
+def cluster_protocol(
+    subplot: Design,
+    vectors: list[Vector],
+    correction: str | None,
+    population: Population,
+    tract: Tract,
+) -> Protocol:
+    span = max(vector.length for vector in vectors)
+    reach = single.longest_reach(subplot, population)
+    inner = single.correction_of(subplot) or SUBPLOT_CORRECTION.get(correction)
+    if inner is None:
+        plots = _whole_cluster(subplot, vectors, correction, population, tract, span + reach)
+        centres = []
+    else:
+        centres = _subplot_centres(vectors, correction, tract)
+        plots = [
+            Plot(chain(centre, plot.placement), plot.tally)
+            for plot in single.corrected_plots(subplot, inner, population, tract)
+            for centre in centres
+        ]
+    width = {"buffer": span + reach, "subplot_buffer": reach, "mandallaz": span}.get(
+        str(correction)
+    )
+    protocol = Protocol(
+        subplot,
+        population,
+        tract,
+        frame=tract._buffered(width) if width else tract,
+        plots=tuple(plots),
+        randomness="point" if vectors[0].turns else subplot.randomness,
+        subplots=len(vectors) + 1,
+        span_m=span,
+        apart=correction in ("walkthrough", "walkabout"),
+        opposites=correction == "reflection" and vectors[0].turns,
+    )
+    if correction == "mandallaz":
+        return replace(
+            protocol, installed=lambda at: np.sum([c.install(at)[1] for c in centres], 0)
+        )
+    return protocol
+
+
+def _subplot_centres(
+    vectors: list[Vector], correction: str | None, tract: Tract
+) -> list[Placement]:
+    """Return the placements of the protocols that correct each subplot on its own."""
+    rule = "unbroken" if correction in ("vectorwalk_stop", "reflection") else "inside"
+    satellites: list[Placement] = [Satellite(vector, tract, rule) for vector in vectors]
+    if correction in ("vectorwalk", "vectorwalk_stop"):
+        return [Heaped(tuple(Satellite(-vector, tract, rule) for vector in vectors)), *satellites]
+    if correction == "mandallaz":  # the sample point itself may be outside
+        return [Satellite(Vector(0, 0, turns=False), tract, rule), *satellites]
+    if correction == "reflection":
+        # A fixed cluster folds its inverse vectors. If it is symmetric, those are its direction
+        # vectors, so the paper's two protocols coincide.
+        for vector in vectors:
+            satellites.append(Folded(vector if vector.turns else -vector, tract, odd=True))
+            satellites.append(Folded(vector, tract, odd=False))
+    return [Placement(), *satellites]
+
+
+def _whole_cluster(
+    subplot: Design,
+    vectors: list[Vector],
+    correction: str | None,
+    population: Population,
+    tract: Tract,
+    reach_m: float,
+) -> list[Plot]:
+    """Return the plots of the protocols that install every subplot, in the tract or not."""
+    centres = [Placement(), *(Satellite(vector, tract, "always") for vector in vectors)]
+    if correction == "mirage":
+        images = single.mirage(tract, reach_m)
+        return [Plot(chain(image, centre)) for image in images for centre in centres]
+    if correction == "walkabout":
+        about = single.walkabout(subplot, tract, len(vectors), from_sample_point=True)
+        central = Plot(centres[0], single.walkthrough(subplot, tract))
+        return [central, *(Plot(centre, about) for centre in centres[1:])]
+    tally = None
+    if correction == "walkthrough":
+        tally = _walkthrough(subplot, tract)
+    elif correction == "zone_area":
+        tally = _zone_area(subplot, vectors, population, tract)
+    return [Plot(centre, tally) for centre in centres]
+
+
+def _walkthrough(subplot: Design, tract: Tract) -> Tally:
+    def tally(objects: Population, centres: Points, points: Points) -> Floats:
+        # The reflected centre is the opposite satellite of the reflected sample point.
+        end = single.reflection_point(subplot, objects, centres)
+        end = end._moved(centres.x - points.x, centres.y - points.y)
+        return 2.0 - tract._locator.contains(end.x, end.y)
+
+    return tally
+
+
+def _zone_area(
+    subplot: Design, vectors: list[Vector], population: Population, tract: Tract
+) -> Tally:
+    if not vectors[0].turns:
+        fixed = [(0.0, 0.0), *((vector.dx, vector.dy) for vector in vectors)]
+        return single.zone_area(subplot, population, tract, fixed)
+
+    def tally(objects: Population, _: Points, points: Points) -> Floats:
+        as_installed = [(0.0, 0.0), *(vector.at(points) for vector in vectors)]
+        return single.zone_area_factor(subplot, objects, tract, as_installed)
+
+    return tally

@@ -1,0 +1,141 @@
+"""What a crew does at a sample point, as a list of plots to install and tally.
+
+Every boundary correction changes one of three things: where plots are installed, how many times
+an object on a plot is tallied, or where sample points may fall.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._checks import Bools, Floats
+from ..geometry._tract import Tract
+from ..geometry._zone import Zone
+from ..populations._base import Population
+from ._base import Design, Points
+
+#: (objects, plot centres, sample points) -> how many times each object is tallied.
+Tally = Callable[[Population, Points, Points], Floats]
+
+
+class Placement:
+    """How a plot's centre follows from the sample point. The base class stays on the point.
+
+    A placement is one-to-one and keeps area, so the audit may integrate over centres.
+    """
+
+    #: The centre's offset from the point, when that is the same for every installed plot.
+    shift: tuple[float, float] | None = (0.0, 0.0)
+    #: True if the plot is installed only where something slops over the boundary.
+    only_at_edge = False
+
+    def install(self, points: Points) -> tuple[Points, Any]:
+        """Return the centres, and how many times each plot counts (0 where not installed)."""
+        return points, 1
+
+    def source(self, centres: Points) -> tuple[Points, Any]:
+        """Return the sample points that could lead to these centres, and where there is one."""
+        return centres, True
+
+
+@dataclass(frozen=True)
+class Plot:
+    placement: Placement
+    tally: Tally | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Protocol:
+    """A design at work on one population in one tract.
+
+    Attributes
+    ----------
+    design : Design
+        What is measured at each installed plot.
+    frame : Tract
+        Where sample points fall: the tract, or the tract with a buffer.
+    subplots : int
+        The divisor n of the attribute density. No correction changes it.
+    span_m : float
+        The longest walk from a sample point to a subplot.
+    installed : callable, optional
+        For a ratio estimator, the number of subplots installed from each point.
+    apart : bool
+        True if the plots' tallies are unrelated at one centre, so the audit takes them one by one.
+    opposites : bool
+        True if what one orientation loses the opposite one gains, so the audit takes them together.
+    """
+
+    design: Design
+    population: Population
+    tract: Tract
+    frame: Tract
+    plots: tuple[Plot, ...]
+    randomness: str | None
+    subplots: int = 1
+    span_m: float = 0.0
+    installed: Callable[[Points], Floats] | None = None
+    apart: bool = False
+    opposites: bool = False
+
+    @cached_property
+    def zone(self) -> Zone:
+        return checked_zone(self.design, self.population)
+
+    @cached_property
+    def reach_m(self) -> Floats:
+        """How far from each object a sample point can be and still select it."""
+        return reach_m(self.zone, self.population) + self.span_m
+
+    @cached_property
+    def at_edge(self) -> Bools:
+        """Which objects the boundary may affect."""
+        return self.tract._locator.clearance(self.population.x, self.population.y) <= self.reach_m
+
+    def density(
+        self,
+        plot: Plot,
+        index: Any,
+        centres: Points,
+        points: Callable[[Any], Points],
+        attribute: Any,
+    ) -> Floats:
+        """Return the corrected density of the objects `index` at the plot's `centres`.
+
+        `points` gives the sample points of some of the pairs; only those at the edge need them.
+        """
+        density = self.design.density(self.population._take(index), centres, attribute)
+        if np.shape(density) != index.shape:
+            raise ValueError(
+                f"{type(self.design).__name__}.density returned shape {np.shape(density)} for"
+                f" {len(index)} pairs. Return one value for each pair of object and point."
+            )
+        density = density / self.subplots
+        if plot.tally is not None:
+            edge = np.flatnonzero(self.at_edge[index] & (density != 0))
+            if edge.size:
+                objects = self.population._take(index[edge])
+                density[edge] *= plot.tally(objects, centres._take(edge), points(edge))
+        return density
+
+
+def checked_zone(design: Design, population: Population) -> Zone:
+    zone, name = design.zone(population), type(design).__name__
+    if not isinstance(zone, Zone) or zone.x.shape != (len(population),):
+        raise TypeError(
+            f"{name}.zone must return a Zone with one shape for each object, such as"
+            " Zone.disc(objects.x, objects.y, radius_m)."
+        )
+    population._refuse(
+        ~np.isfinite(zone.x + zone.y + zone._radius()),
+        f"{name}.zone is not finite. Check the measurements that set its size.",
+    )
+    return zone
+
+
+def reach_m(zone: Zone, population: Population) -> Floats:
+    """Return the distance from each object to the far side of its zone."""
+    return np.hypot(zone.x - population.x, zone.y - population.y) + zone._radius()

@@ -1,0 +1,1 @@
+"""What is written once for every design: evaluate, surface, audit and simulate."""

@@ -1,0 +1,185 @@
+"""Each object's expected weight: the integral of its tallied density over all sample points.
+
+The integral runs over plot centres in the object's zone. From each centre the protocol is traced
+back to the sample points that lead there, and the tally code that `simulate` uses is run forwards
+from them.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._checks import Floats, Ints
+from .._work import in_threads, progress
+from ..designs._base import Points
+from ..designs._protocol import Plot, Protocol
+from ..geometry._zone import Zone
+from ._evaluate import not_finite
+from ._quadrature import integrate
+
+# Keeps the starting nodes off the directions that boundaries and logs tend to have.
+_PHASE = 0.0381966011
+_NODES_PER_JOB = 600_000
+_STRAIGHT_DEG = 45
+#: Share of the tolerance that is added to the error for slivers that fall between the nodes.
+_SLIVERS = 0.25
+
+
+@dataclass(frozen=True)
+class _Start:
+    """The starting steps round (or along) a zone, across it, and through the draws."""
+
+    outer: int
+    inner: int
+    draws: int
+    slivers: float
+
+
+def _starts(protocol: Protocol, tolerance: float) -> list[_Start]:
+    """Return the starts for objects clear of the boundary, near a straight one, near a bent one."""
+    root2, root3, root4 = ((1e-3 / tolerance) ** (1 / power) for power in (2, 3, 4))
+    # Over many draws, what one set of nodes misses another finds.
+    fine = (64, 16) if protocol.randomness else (128, 32)
+    clear = _Start(int(32 * root3), int(8 * root4), int(16 * root4), _SLIVERS)
+    if protocol.design.symmetry == "circular":
+        clear = _Start(6, 2, 2, 0)
+    return [
+        clear,
+        _Start(int(32 * root3), int(8 * root4), int(32 * root4), _SLIVERS),
+        _Start(int(fine[0] * root2), int(fine[1] * root3), int(32 * root4), _SLIVERS),
+    ]
+
+
+def expected_weights(
+    protocol: Protocol, objects: Ints, attribute: Any, tolerance: float
+) -> tuple[Floats, Floats]:
+    """Return the weights of some objects, none of whose attribute is zero, and their errors."""
+    population = protocol.population._take(objects)
+    near = np.flatnonzero(protocol.at_edge[objects])
+    kind = np.zeros(len(objects), dtype=int)
+    for block in np.array_split(near, len(near) // 5000 + 1):
+        bend = protocol.tract._edges.bend_deg(
+            population.x[block], population.y[block], protocol.reach_m[objects[block]]
+        )
+        kind[block] = np.digitize(bend, [0, _STRAIGHT_DEG])
+
+    jobs = []
+    for level, start in enumerate(_starts(protocol, tolerance)):
+        chosen = np.flatnonzero(kind == level)
+        nodes = (start.outer + 1) * (start.inner + 1) * (start.draws if protocol.randomness else 1)
+        size = max(_NODES_PER_JOB // nodes, 1)
+        jobs += [(chosen[i : i + size], level, start) for i in range(0, len(chosen), size)]
+
+    def run(job: tuple[Ints, int, _Start]) -> Any:
+        chosen, level, start = job
+        plots = [plot for plot in protocol.plots if level or not plot.placement.only_at_edge]
+        groups = [[plot] for plot in plots] if protocol.apart else [plots]
+        share = tolerance * (1 - start.slivers) / len(groups)
+        parts = (
+            _Integral(protocol, group, attribute, start).over_draws(objects[chosen], share)
+            for group in groups
+        )
+        return sum(parts) + 1j * start.slivers * tolerance
+
+    found = np.zeros(len(objects), dtype=complex)
+    for job, part in zip(jobs, progress(in_threads(run, jobs), "Audit", len(jobs)), strict=True):
+        found[job[0]] = part
+    return found.real, found.imag + 1e-12
+
+
+@dataclass(frozen=True)
+class _Integral:
+    """The weight that comes through plots which share one tally."""
+
+    protocol: Protocol
+    plots: list[Plot]
+    attribute: Any
+    start: _Start
+
+    def over_draws(self, objects: Ints, tolerance: float) -> Any:
+        amount = self.protocol.population._take(objects).amount(self.attribute)
+        if not self.protocol.randomness:
+            return self._over_pieces(objects, amount, None, tolerance)
+        return integrate(
+            lambda i, u: self._over_pieces(objects[i], amount[i], (u + _PHASE) % 1, tolerance / 3),
+            len(objects),
+            self.start.draws,
+            tolerance * 2 / 3,
+        )
+
+    def _over_pieces(self, objects: Ints, amount: Floats, draw: Any, tolerance: float) -> Any:
+        pieces = list(self.protocol.design.pieces(self.protocol.population._take(objects), draw))
+        return sum(
+            self._over_piece(objects, amount, draw, piece, pieces[:k], tolerance / len(pieces))
+            for k, piece in enumerate(pieces)
+        )
+
+    def _over_piece(
+        self,
+        objects: Ints,
+        amount: Floats,
+        draw: Any,
+        piece: Zone,
+        earlier: list[Zone],
+        tolerance: float,
+    ) -> Any:
+        scale = piece.area_m2 / amount
+
+        def outer(i: Ints, s: Floats) -> Any:
+            x, y, dx, dy = _lines(piece._take(i), s)
+
+            def inner(line: Ints, t: Floats) -> Floats:
+                k = i[line]
+                t = np.sqrt(t + 1e-12) if piece._round else t
+                at = Points(
+                    x[line] + t * dx[line],
+                    y[line] + t * dy[line],
+                    None if draw is None else draw[k],
+                )
+                value = self._density(objects[k], at)
+                if self.protocol.opposites:
+                    turned = Points(at.x, at.y, (at.draw + 0.5) % 1)
+                    value = (value + self._density(objects[k], turned)) / 2
+                value *= scale[k]
+                for other in earlier:
+                    value *= ~other._take(k).contains(at.x, at.y)
+                return value
+
+            return integrate(inner, len(i), self.start.inner, tolerance / 3)
+
+        return integrate(outer, len(objects), self.start.outer, tolerance * 2 / 3)
+
+    def _density(self, objects: Ints, centres: Points) -> Floats:
+        """Return the density summed over every sample point that puts a plot at these centres."""
+        times = np.zeros(len(objects))
+        for plot in self.plots:
+            points, found = plot.placement.source(centres)
+            found = found & self.protocol.frame._locator.contains(points.x, points.y)
+            some: Any = np.flatnonzero(found) if plot.placement.only_at_edge else slice(None)
+            back, count = plot.placement.install(points._take(some))
+            if plot.placement.only_at_edge:  # confirm that the traced walk does lead here
+                count = count * (
+                    abs(back.x - centres.x[some]) + abs(back.y - centres.y[some]) < 1e-5
+                )
+            times[some] += found[some] * count
+        density = self.protocol.density(plot, objects, centres, points._take, self.attribute)
+        if not np.isfinite(density).all():
+            raise not_finite(self.protocol)
+        return times * density
+
+
+def _lines(zone: Zone, s: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return the start and the vector of a disc's radius, or a parallelogram's cross-cut, at s."""
+    # The ends stay just inside the rim, where rounding cannot put them on the wrong side.
+    rounding = 4 * np.spacing(np.abs(zone.x) + np.abs(zone.y))
+    a, b = (
+        1 - np.minimum(1e-10 + rounding / np.maximum(np.hypot(*axis), 1e-300), 1e-3)
+        for axis in ((zone._ax, zone._ay), (zone._bx, zone._by))
+    )
+    if zone._round:
+        angle = 2 * np.pi * (s + _PHASE)
+        return zone.x, zone.y, a * zone._ax * np.cos(angle), a * zone._ax * np.sin(angle)
+    along = a * (2 * s - 1)
+    x, y = zone.x + along * zone._ax - b * zone._bx, zone.y + along * zone._ay - b * zone._by
+    return x, y, 2 * b * zone._bx, 2 * b * zone._by

@@ -1,0 +1,1 @@
+"""Tracts, and the shapes that enclose inclusion zones."""

@@ -1,0 +1,110 @@
+"""The edges of a polygon, indexed for millions of short walks and small discs.
+
+shapely would need one geometry object for each walk, which costs more than the answer.
+"""
+
+import numpy as np
+import shapely
+
+from .._checks import Floats, Ints
+
+_BRANCHES = 4
+_TOUCH_M = 1e-9
+
+
+class Edges:
+    """Directed edges with the tract on their left, under a tree of bounding circles."""
+
+    def __init__(self, polygon: shapely.Geometry) -> None:
+        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(polygon)))
+        points, ring = shapely.get_coordinates(rings, return_index=True)
+        start, end = points[:-1], points[1:]
+        real = (ring[:-1] == ring[1:]) & (start != end).any(axis=1)
+        start, end = start[real], end[real]
+        self.x, self.y = start.T.copy()
+        self.dx, self.dy = (end - start).T.copy()
+        low, high = np.minimum(start, end), np.maximum(start, end)
+        self._levels: list[tuple[Floats, Floats, Floats]] = []
+        while True:
+            x, y = ((low + high) / 2).T.copy()
+            self._levels.insert(0, (x, y, np.hypot(*(high - low).T) / 2 + _TOUCH_M))
+            if len(low) <= 2 * _BRANCHES:
+                break
+            groups = np.arange(0, len(low), _BRANCHES)
+            low, high = np.minimum.reduceat(low, groups), np.maximum.reduceat(high, groups)
+
+    def _candidates(
+        self, x: Floats, y: Floats, radius: Floats, heading: tuple[Floats, Floats] | None = None
+    ) -> tuple[Ints, Ints]:
+        """Return (query, edge) pairs that may meet a disc, or its diameter along `heading`."""
+        query, node = np.arange(len(x)), np.zeros(len(x), dtype=np.intp)
+        for depth, (cx, cy, size) in enumerate(self._levels):
+            child = node * _BRANCHES + np.arange(_BRANCHES if depth else len(cx))[:, None]
+            ex = cx.take(child, mode="clip") - x[query]
+            ey = cy.take(child, mode="clip") - y[query]
+            reach = size.take(child, mode="clip")
+            meets = (ex * ex + ey * ey <= (reach + radius[query]) ** 2) & (child < len(cx))
+            if heading is not None:
+                meets &= np.abs(ex * heading[1][query] - ey * heading[0][query]) <= reach
+            branch, column = np.nonzero(meets)
+            query, node = query[column], child[branch, column]
+        return query, node
+
+    def exit_distance(self, x: Floats, y: Floats, ux: Floats, uy: Floats, limit: float) -> Floats:
+        """Return how far a walk from inside goes before it leaves, or `limit` if it stays."""
+        half = np.full(len(x), limit / 2)
+        query, edge = self._candidates(x + half * ux, y + half * uy, half, (ux, uy))
+        ux, uy, dx, dy = ux[query], uy[query], self.dx[edge], self.dy[edge]
+        ex, ey = self.x[edge] - x[query], self.y[edge] - y[query]
+        outward = ux * dy - uy * dx
+        side = ex * uy - ey * ux
+        slack = 1e-12 * outward  # no walk slips between two edges at their shared vertex
+        hit = (outward > 0) & (side >= -slack) & (side <= outward + slack)
+        along = (ex * dy - ey * dx)[hit] / outward[hit]
+        ahead = along >= -_TOUCH_M
+        distance = np.full(len(x), limit)
+        np.minimum.at(distance, query[hit][ahead], np.maximum(along[ahead], 0))
+        return distance
+
+    def _chords(self, x: Floats, y: Floats, radius: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+        """Return each edge's part inside each disc, as (disc, edge, from, to) in edge lengths."""
+        disc, edge = self._candidates(x, y, radius)
+        ex, ey, dx, dy = (
+            self.x[edge] - x[disc],
+            self.y[edge] - y[disc],
+            self.dx[edge],
+            self.dy[edge],
+        )
+        length2 = dx * dx + dy * dy
+        foot = -(ex * dx + ey * dy) / length2
+        half2 = (radius[disc] ** 2 - (ex * dy - ey * dx) ** 2 / length2) / length2
+        half = np.sqrt(np.maximum(half2, 0))
+        first, last = np.clip(foot - half, 0, 1), np.clip(foot + half, 0, 1)
+        inside = last > first
+        return disc[inside], edge[inside], first[inside], last[inside]
+
+    def area_cut(self, x: Floats, y: Floats, radius: Floats) -> Floats:
+        """Return the in-tract area of each disc, less its whole area if the centre is inside.
+
+        Seen from the centre, each chord replaces a sector of the disc by a triangle.
+        """
+        disc, edge, first, last = self._chords(x, y, radius)
+        ex, ey, dx, dy = (
+            self.x[edge] - x[disc],
+            self.y[edge] - y[disc],
+            self.dx[edge],
+            self.dy[edge],
+        )
+        cross = (last - first) * (ex * dy - ey * dx)
+        dot = (ex + first * dx) * (ex + last * dx) + (ey + first * dy) * (ey + last * dy)
+        change = (cross - radius[disc] ** 2 * np.arctan2(cross, dot)) / 2
+        return np.bincount(disc, change, minlength=len(x)).astype(float)
+
+    def bend_deg(self, x: Floats, y: Floats, radius: Floats) -> Floats:
+        """Return how far the edges in each disc turn from one of them; -1 where there are none."""
+        disc, edge, _, _ = self._chords(x, y, radius)
+        heading = np.degrees(np.arctan2(self.dy[edge], self.dx[edge]))
+        reference, bend = np.full(len(x), -180.0), np.full(len(x), -1.0)
+        np.maximum.at(reference, disc, heading)
+        np.maximum.at(bend, disc, np.abs((heading - reference[disc] + 180) % 360 - 180))
+        return bend

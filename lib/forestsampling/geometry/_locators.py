@@ -1,0 +1,93 @@
+"""Fast answers to 'is this point inside?' and 'how far can I walk?'."""
+
+import threading
+
+import numpy as np
+import shapely
+
+from .._checks import Bools, Floats
+from ._edges import Edges
+
+_RASTER_CELLS = 500_000
+_MARGIN_CELLS = 3
+
+
+class BoxLocator:
+    """A rectangle along the axes, where both answers are closed forms."""
+
+    def __init__(self, polygon: shapely.Geometry) -> None:
+        self._west, self._south, self._east, self._north = polygon.bounds
+
+    def contains(self, x: Floats, y: Floats) -> Bools:
+        return (x >= self._west) & (x <= self._east) & (y >= self._south) & (y <= self._north)
+
+    def clearance(self, x: Floats, y: Floats) -> Floats:
+        """Return a lower bound on the distance to the boundary."""
+        across = np.minimum(x - self._west, self._east - x)
+        return np.abs(np.minimum(across, np.minimum(y - self._south, self._north - y)))
+
+    def exit_distance(self, x: Floats, y: Floats, ux: Floats, uy: Floats, limit: float) -> Floats:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            across = np.abs((np.where(ux >= 0, self._east, self._west) - x) / ux)
+            up = np.abs((np.where(uy >= 0, self._north, self._south) - y) / uy)
+        return np.fmin(np.fmin(across, up), limit)
+
+
+class RasterLocator:
+    """Any polygon. A raster settles points away from the edge; the rest get exact geometry."""
+
+    def __init__(self, polygon: shapely.Geometry, edges: Edges) -> None:
+        from scipy import ndimage
+
+        self._edges = edges
+        self._polygon = shapely.from_wkb(polygon.wkb)  # preparing must not touch the caller's copy
+        shapely.prepare(self._polygon)
+        self._lock = threading.Lock()  # a prepared geometry is not thread-safe
+        west, south, east, north = polygon.bounds
+        width, height = east - west, north - south
+        self._cell = max(np.sqrt(width * height / _RASTER_CELLS), max(width, height) / 4000)
+        self._west, self._south = (edge - _MARGIN_CELLS * self._cell for edge in (west, south))
+        self._nx, self._ny = (
+            int(side / self._cell) + 2 * _MARGIN_CELLS + 1 for side in (width, height)
+        )
+        free = np.ones((self._ny, self._nx), dtype=bool)
+        outline = shapely.get_coordinates(shapely.segmentize(polygon.boundary, self._cell / 2))
+        free.flat[self._cells(*outline.T)] = False
+        # A cell is 1.42 cells across, and the outline's points miss the edge by 0.25 at most.
+        gap = np.maximum(ndimage.distance_transform_edt(free) - 1.7, 0)
+        self._clearance = (gap * self._cell).ravel()
+        region, _ = ndimage.label(gap > 0)
+        _, sample = np.unique(region, return_index=True)
+        row, column = np.divmod(sample, self._nx)
+        side = self._exact(
+            self._west + (column + 0.5) * self._cell, self._south + (row + 0.5) * self._cell
+        ).astype(np.int8)
+        side[0] = -1  # region 0 is the band along the edge
+        self._side = side[region.ravel()]
+
+    def _cells(self, x: Floats, y: Floats) -> np.ndarray:
+        column = np.clip((x - self._west) / self._cell, 0, self._nx - 1).astype(np.intp)
+        row = np.clip((y - self._south) / self._cell, 0, self._ny - 1).astype(np.intp)
+        return row * self._nx + column
+
+    def _exact(self, x: Floats, y: Floats) -> Bools:
+        with self._lock:
+            return shapely.intersects_xy(self._polygon, x, y)
+
+    def contains(self, x: Floats, y: Floats) -> Bools:
+        side = self._side[self._cells(x, y)]
+        inside = side > 0
+        unsure = np.flatnonzero(side < 0)
+        inside[unsure] = self._exact(x[unsure], y[unsure])
+        return inside
+
+    def clearance(self, x: Floats, y: Floats) -> Floats:
+        """Return a lower bound on the distance to the boundary."""
+        return self._clearance[self._cells(x, y)]
+
+    def exit_distance(self, x: Floats, y: Floats, ux: Floats, uy: Floats, limit: float) -> Floats:
+        distance = np.full(len(x), limit)
+        ux, uy = np.broadcast_to(ux, x.shape), np.broadcast_to(uy, x.shape)
+        near = np.flatnonzero(self.clearance(x + ux * limit / 2, y + uy * limit / 2) <= limit / 2)
+        distance[near] = self._edges.exit_distance(x[near], y[near], ux[near], uy[near], limit)
+        return distance
