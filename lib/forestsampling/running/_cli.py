@@ -1,0 +1,88 @@
+"""The command line."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ._errors import RunError
+
+_PATH = click.Path(path_type=Path)
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (RunError, OSError) as error:
+            raise click.ClickException(str(error)) from None
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="forestsampling")
+def main() -> None:
+    """Rerun the chapters of Design-Based Forest Sampling with your own settings and files."""
+
+
+@main.command()
+@click.argument("chapter")
+@click.option(
+    "-p",
+    "--parameter",
+    "pairs",
+    nargs=2,
+    multiple=True,
+    metavar="NAME VALUE",
+    help="Set a parameter. This overrides the file.",
+)
+@click.option("-f", "--file", type=_PATH, help="A YAML file of parameters.")
+@click.option("-o", "--output", type=_PATH, help="The folder for the results.")
+@click.option(
+    "-l", "--list", "--list-parameters", "show", is_flag=True, help="List the parameters."
+)
+@click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
+def run(
+    chapter: str,
+    pairs: tuple[tuple[str, str], ...],
+    file: Path | None,
+    output: Path | None,
+    show: bool,
+    quiet: bool,
+) -> None:
+    """Run a chapter, and write its notebook, a web page and results.json.
+
+    CHAPTER is a name such as cluster_plots, or the path of a notebook.
+    """
+    from . import _parameters, _run
+
+    found = _run.find_chapter(chapter)
+    declared = found.parameters
+    if show:
+        for p in declared.values():
+            click.echo(f"{click.style(p.name, bold=True)}: {p.type} = {json.dumps(p.default)}")
+            click.echo(f"    {p.help}" if p.help else "", nl=bool(p.help))
+        return
+    typed = {name: _parameters.lookup(declared, name).parsed(text) for name, text in pairs}
+    if len(typed) < len(pairs):
+        raise RunError("A parameter is given twice with -p. Give each once.")
+    values = _parameters.resolve(declared, typed, Path())
+    if file is not None:
+        stored = {k: v for k, v in _parameters.read_settings(file).items() if k not in typed}
+        values = _parameters.resolve(declared, stored, file.parent) | values
+    if output is None:
+        raise click.UsageError("Say where the results go, with -o FOLDER.")
+    _run.run(found, values, output, progress=not quiet)
+    if not quiet:
+        click.echo(f"Wrote {output / found.name}.html, {found.name}.ipynb and {_run.RESULTS}")
+
+
+@main.command()
+@click.argument("folder", type=_PATH, default=".")
+@click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
+def book(folder: Path, quiet: bool) -> None:
+    """Build the book in FOLDER, rerunning the chapters that changed. Warnings are errors."""
+    from ._book import build
+
+    say = (lambda _: None) if quiet else click.echo
+    say(f"The book is at {build(folder, say, progress=not quiet)}")

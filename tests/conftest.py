@@ -1,0 +1,42 @@
+from pathlib import Path
+
+import matplotlib
+import pytest
+
+matplotlib.use("Agg")
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The folder of public data sets beside the checkout; they are not part of the project."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the public data sets are not beside the checkout, in ../shared/data")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    import matplotlib.pyplot as plt
+
+    plt.close("all")
+
+
+@pytest.fixture
+def run_chapter(tmp_path):
+    """Run a chapter, check that it could go in the book, and return its results.json."""
+    import nbformat
+
+    from forestsampling.running import _parameters, _run, _staging
+
+    def run(name, **parameters):
+        chapter, folder = _run.find_chapter(name), tmp_path / "out"
+        values = _parameters.resolve(chapter.parameters, parameters, tmp_path)
+        results = _run.run(chapter, values, folder, progress=False)
+        assert [claim for claim in results["claims"] if claim["verdict"] == "fails"] == []
+        notebook = nbformat.read(folder / f"{chapter.name}.ipynb", as_version=4)
+        _staging.stage(notebook, tmp_path / f"{chapter.name}.ipynb")
+        return results
+
+    return run
