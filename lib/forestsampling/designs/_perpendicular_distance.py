@@ -1,0 +1,106 @@
+"""Perpendicular distance sampling (Williams and Gove 2003; Ducey et al. 2008)."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from .._checks import Floats, choice, positive
+from ..geometry._zone import Zone
+from ..populations._logs import Logs
+from ._base import Design, Points
+
+SIZES = ("volume", "coverage", "surface_area")
+
+
+@dataclass(frozen=True)
+class PerpendicularDistance(Design):
+    """Tally a log if the perpendicular from the point to its axis is no longer than k x(h).
+
+    x(h) is the log's size per metre at the foot of the perpendicular, h metres from the butt. A
+    tallied log adds factor x f(h) / x(h) per hectare, where f is the attribute per metre (eq. 3 of
+    Ducey, Williams, Gove and Valentine 2008).
+
+    Parameters
+    ----------
+    factor : float
+        What one tallied log adds to the size attribute, in m³/ha or m²/ha. It is 10,000 / 2k.
+    size : {"volume", "coverage", "surface_area"}
+        x is the section's area (m²), its width (m) or its circumference (m).
+    correction : {None, "buffer", "mirage", "walkthrough"}
+        Walkthrough crosses the axis at right angles. It still loses part of a log that lies
+        across the boundary or into a corner; the other two do not.
+    limit_m : float, optional
+        The farthest that the crew looks. The limiting distance is then min(k x(h), limit_m), and
+        a tallied log adds f(h) over twice that distance per m².
+    estimator : {"general", "horvitz_thompson"}
+        The second divides each log's total by the area of its inclusion zone, so it needs the
+        whole log to be measured.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> log = fs.Logs(x=50, y=50, azimuth_deg=90, length_m=6, butt_diam_cm=40, top_diam_cm=20)
+    >>> design, hectare = fs.PerpendicularDistance(50), fs.Tract.rectangle(100, 100)
+    >>> fs.evaluate(design, log, hectare, "volume", at=[(50, 57), (50, 58), (54, 50)])
+    array([50.,  0.,  0.])
+    >>> fs.evaluate(design, log, hectare, "coverage", at=[(50, 57)]).round(1)
+    array([212.2])
+    """
+
+    factor: float
+    size: str = "volume"
+    correction: str | None = None
+    _: KW_ONLY
+    limit_m: float | None = None
+    estimator: str = "general"
+    symmetry = "central"
+
+    def __post_init__(self) -> None:
+        positive("factor", self.factor)
+        choice("size", self.size, SIZES)
+        choice("estimator", self.estimator, ("general", "horvitz_thompson"))
+        if self.limit_m is not None:
+            positive("limit_m", self.limit_m)
+        super().__post_init__()
+
+    def _limiting_m(self, size_per_m: Any) -> Floats:
+        """Return the limiting distance for a section's area, width or circumference."""
+        distance = 10_000 / (2 * self.factor) * size_per_m
+        return distance if self.limit_m is None else np.minimum(distance, self.limit_m)
+
+    def _tallied_density(self, attribute_per_m: Any, size_per_m: Any) -> Floats:
+        """Return what a tallied log adds per m², from measurements at the perpendicular point."""
+        return attribute_per_m / (2 * self._limiting_m(size_per_m))
+
+    def _zone_width_m(self, logs: Logs, h_m: Floats) -> Floats:
+        return 2 * self._limiting_m(logs._section(self.size, h_m))
+
+    def _zone_area_m2(self, logs: Logs) -> Floats:
+        if self.limit_m is None:
+            return 2 * self._limiting_m(logs._column(f"_own_{self.size}"))
+        return logs.amount(self._zone_width_m)
+
+    def zone(self, logs: Logs) -> Zone:
+        if not isinstance(logs, Logs):
+            raise TypeError(f"PerpendicularDistance samples Logs, not {type(logs).__name__}.")
+        widest = 2 * self._limiting_m(logs._column(f"_largest_{self.size}"))
+        return Zone.box(logs.x, logs.y, logs.length_m, widest, logs.azimuth_deg)
+
+    def pivot(self, logs: Logs, at: Points) -> tuple[Floats, Floats]:
+        return logs._position(logs._offsets(at.x, at.y)[0])
+
+    def density(self, logs: Logs, at: Points, attribute: Any) -> Floats:
+        along, across = logs._offsets(at.x, at.y)
+        h = along + logs.length_m / 2
+        beside = np.flatnonzero((h >= 0) & (h <= logs.length_m))
+        size = logs._take(beside)._section(self.size, h[beside])
+        near = (abs(across[beside]) <= self._limiting_m(size)) & (size > 0)
+        tallied, size = beside[near], size[near]
+
+        density, logs = np.zeros(len(h)), logs._take(tallied)
+        if self.estimator == "general":
+            density[tallied] = self._tallied_density(logs._along(attribute, h[tallied]), size)
+        else:
+            density[tallied] = logs.amount(attribute) / self._zone_area_m2(logs)
+        return density
