@@ -1,0 +1,102 @@
+"""What every file format is read into, the limits on its size, and the readers' warnings."""
+
+import inspect
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+MOST = {"bytes": 250_000_000, "rows": 2_000_000, "columns": 2_000, "cells": 40_000_000}
+HEADER_WITHIN = 100  # rows
+
+#: Counts the cells of a row that name a wanted column. It tells the header from a title.
+Recognise = Callable[[Sequence[Any]], int]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Cells as the file holds them, before any column has a meaning."""
+
+    headers: list[str]
+    cells: list[np.ndarray]  # one array for each header
+    rows: np.ndarray  # the file's own row numbers
+    delimiter: str | None = None
+    typed: bool = False  # whether the format itself tells text from numbers
+    geometry: np.ndarray | None = None
+    crs: Any = None
+
+
+def limit(what: str, count: int) -> None:
+    """Refuse a file with too many bytes, rows, columns or cells."""
+    if count > MOST[what]:
+        raise ValueError(
+            f"It has more than {MOST[what]:,} {what}, which is the limit. Save only the rows and"
+            " columns that you need."
+        )
+
+
+def warn(message: str) -> None:
+    """Issue a warning that points at the user's own line."""
+    library, frame, level = str(Path(__file__).parents[1]), inspect.currentframe(), 1
+    while frame is not None and frame.f_code.co_filename.startswith(library):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)
+
+
+def objects(values: Sequence[Any]) -> np.ndarray:
+    """Return the values as a flat array, whatever they are."""
+    return np.fromiter(values, dtype=object, count=len(values))
+
+
+def _filled(cell: Any) -> bool:
+    return cell is not None and bool(str(cell).strip())
+
+
+def find_header(grid: Sequence[Sequence[Any]], recognise: Recognise) -> tuple[int, int, int]:
+    """Return the likeliest header's number of known names, its number of names, and its place."""
+    scores = [(recognise(row), sum(map(_filled, row))) for row in grid[:HEADER_WITHIN]]
+    best = max(scores, default=(0, 0))
+    return *best, scores.index(best) if scores else 0
+
+
+def from_grid(grid: list[Any], recognise: Recognise, delimiter: str | None = None) -> Sheet:
+    """Return the rows under the header, without empty rows and unnamed columns."""
+    _, names, top = find_header(grid, recognise)
+    if not names:
+        raise ValueError("It is empty. It needs a header row, and a row for each record.")
+    header, width = grid[top], len(grid[top])
+    limit("columns", names)
+    limit("cells", width * len(grid))
+    rows = [i for i in range(top + 1, len(grid)) if any(map(_filled, grid[i]))]
+    block = np.full((len(rows), width), None, dtype=object)
+    for place, i in enumerate(rows):
+        row = grid[i]
+        if delimiter and any(map(_filled, row[width:])):
+            raise ValueError(
+                f"Row {i + 1} has {len(row)} cells, but the header in row {top + 1} has {width}."
+                f" Name every column, and put quotes round any value that holds {delimiter!r}."
+            )
+        block[place, : len(row)] = row[:width]
+    named = [j for j in range(width) if _filled(header[j])]
+    return Sheet(
+        [str(header[j]).strip() for j in named],
+        [block[:, j] for j in named],
+        np.array(rows, dtype=int) + 1,
+        delimiter,
+    )
+
+
+def choose_layer(names: Sequence[str], likely: Sequence[str], asked: Any, noun: str) -> str:
+    """Return the sheet or layer that was asked for, or the only likely one."""
+    found = [name for name in names if name.strip().lower() == str(asked).strip().lower()]
+    if asked is None:
+        found = list(likely or names)
+    if len(found) != 1:
+        problem = f"several {noun}s" if found else f"no {noun} {asked!r}"
+        raise ValueError(
+            f"It has {problem}. Choose with layer= from {', '.join(map(repr, found or names))}."
+        )
+    return found[0]
