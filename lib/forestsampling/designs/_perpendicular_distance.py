@@ -4,10 +4,12 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._checks import Floats, choice, positive
 from ..geometry._zone import Zone
 from ..populations._logs import Logs
+from ..populations._sections import per_metre
 from ._base import Design, Points
 
 SIZES = ("volume", "coverage", "surface_area")
@@ -63,6 +65,21 @@ class PerpendicularDistance(Design):
         if self.limit_m is not None:
             positive("limit_m", self.limit_m)
         super().__post_init__()
+
+    def limiting_distance_m(self, diam_cm: ArrayLike, depth_cm: ArrayLike | None = None) -> Floats:
+        """Return the limiting distance for a round section, or an elliptical one with a depth.
+
+        Examples
+        --------
+        >>> import forestsampling as fs
+        >>> fs.PerpendicularDistance(50).limiting_distance_m([20, 40]).round(2)
+        array([ 3.14, 12.57])
+        """
+        width = np.asarray(diam_cm, dtype=float)
+        depth = width if depth_cm is None else np.asarray(depth_cm, dtype=float)
+        if not np.all(np.isfinite(width + depth) & (width >= 0) & (depth >= 0)):
+            raise ValueError("diam_cm and depth_cm must be finite and not negative.")
+        return self._limiting_m(per_metre(self.size, width, depth))
 
     def _limiting_m(self, size_per_m: Any) -> Floats:
         """Return the limiting distance for a section's area, width or circumference."""

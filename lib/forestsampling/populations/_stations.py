@@ -78,7 +78,7 @@ class Stations:
         }
         if "density_kg_m3" in linear:
             parts["biomass"] = _product(area, linear["density_kg_m3"])
-        terms = {
+        terms: dict[str, Any] = {
             name: np.array([np.bincount(knot, row, len(knots)) for row in part])
             for name, part in parts.items()
         }
