@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Bools, Floats
+from .._checks import Bools, Floats, Ints
 from ..geometry._tract import Tract
 from ._base import Points
 from ._protocol import Placement
@@ -40,17 +40,19 @@ class Vector:
         dx, dy = (part / self.length for part in self.at(points))
         return tract._locator.exit_distance(points.x, points.y, dx, dy, self.length) >= self.length
 
-    def folded(self, points: Points, tract: Tract) -> tuple[Points, Floats]:
+    def folded(self, points: Points, tract: Tract) -> tuple[Points, Ints]:
         """Walk the vector, turning back at every boundary. Return the ends and the turn counts."""
         length, walk = self.length, tract._locator.exit_distance
-        ux, uy = (np.broadcast_to(part / length, points.x.shape) for part in self.at(points))
+        ux, uy = (part / length for part in self.at(points))
         ahead = walk(points.x, points.y, ux, uy, length)
-        net, folds = np.full(len(ahead), length), np.zeros(len(ahead))
+        net, folds = np.full(len(ahead), length), np.zeros(len(ahead), dtype=np.intp)
         hit = np.flatnonzero(ahead < length)
-        behind = walk(points.x[hit], points.y[hit], -ux[hit], -uy[hit], length)
+        bx, by = (-part[hit] if self.turns else -part for part in (ux, uy))
+        behind = walk(points.x[hit], points.y[hit], bx, by, length)
         chord = np.maximum(ahead[hit] + behind, 1e-12)
-        folds[hit], rest = np.divmod(behind + length, chord)
-        net[hit] = np.where(folds[hit] % 2 == 0, rest, chord - rest) - behind
+        folds[hit] = count = ((behind + length) / chord).astype(np.intp)
+        rest = behind + length - count * chord
+        net[hit] = np.where(count & 1, chord - rest, rest) - behind
         return points._moved(net * ux, net * uy), folds
 
 
@@ -104,7 +106,7 @@ class Folded(Placement):
 
     def _walk(self, vector: Vector, points: Points) -> tuple[Points, Bools]:
         ends, folds = vector.folded(points, self.tract)
-        return ends, (folds > 0) & (folds % 2 == self.odd)
+        return ends, (folds > 0) & ((folds & 1) == self.odd)
 
     def install(self, points: Points) -> tuple[Points, Any]:
         return self._walk(self.vector, points)
@@ -126,6 +128,9 @@ class Chained(Placement):
     @property
     def only_at_edge(self) -> bool:  # type: ignore[override]
         return self.first.only_at_edge or self.second.only_at_edge
+
+    def may_serve(self, x: Floats, y: Floats, reach_m: Floats) -> Any:
+        return self.first.may_serve(x, y, reach_m) & self.second.may_serve(x, y, reach_m)
 
     def install(self, points: Points) -> tuple[Points, Any]:
         middle, times = self.first.install(points)

@@ -5,20 +5,24 @@ Forest Science 52(1):55-66.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._checks import Floats, choice, point_array, positive, whole
+from .._checks import Floats, choice, name_rows, point_array, positive, whole
 from ..geometry._tract import Tract
 from ..geometry._zone import Zone
 from ..populations._base import Population
 from ._base import Design, Points
 from ._circular_plot import CircularPlot
 from ._cluster_placements import Vector
-from ._cluster_protocols import SUBPLOT_CORRECTION, cluster_protocol
+from ._cluster_protocols import SUBPLOT_CORRECTION, cluster_protocol, subplot_centres
 from ._corrections import CLUSTER_ONLY, CORRECTIONS, check_symmetry, correction_of
 from ._protocol import Protocol, reach_m
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _FOOT_M = 0.3048
 _SAME_M = 1e-3  # vectors that agree to a millimetre are the same in the field
@@ -116,9 +120,41 @@ class ClusterPlot(Design):
         return Zone.disc(objects.x, objects.y, reach_m(self.subplot.zone(objects), objects) + span)
 
     def density(self, objects: Population, at: Points, attribute: Any) -> Floats:
-        vectors = [Vector(*v, self.orientation == "random") for v in [(0, 0), *self.vectors]]
-        centres = (at._moved(*vector.at(at)) for vector in vectors)
+        centres = [at, *(at._moved(*vector.at(at)) for vector in self._vectors())]
         return np.mean([self.subplot.density(objects, c, attribute) for c in centres], axis=0)
+
+    def centres(self, tract: Tract, at: ArrayLike, azimuth_deg: float = 0) -> "pd.DataFrame":
+        """Return the subplots that a crew installs from each sample point.
+
+        The columns are `point` (a row of `at`), `x`, `y` and `times`, the factor on every tally
+        of that subplot. Mirage points are not listed. `azimuth_deg` turns a random cluster.
+
+        Examples
+        --------
+        >>> import forestsampling as fs
+        >>> fs.ClusterPlot.fia("vectorwalk").centres(fs.Tract.rectangle(99, 99), (50, 10)).round(1)
+           point     x     y  times
+        0      0  50.0  10.0      2
+        1      0  50.0  46.6      1
+        """
+        import pandas as pd
+
+        if azimuth_deg and self.orientation == "fixed":
+            raise ValueError('azimuth_deg needs orientation="random". Leave it out.')
+        x, y = point_array("at", at).T.copy()
+        outside = np.flatnonzero(~tract.contains(at))
+        if outside.size and self.correction not in ("buffer", "subplot_buffer", "mandallaz"):
+            raise ValueError(f"Sample points outside the tract: {name_rows(outside)} of at.")
+        points, tables = Points(x, y, np.full(len(x), azimuth_deg / 360)), []
+        for placement in subplot_centres(self.subplot, self._vectors(), self.correction, tract):
+            centre, times = placement.install(points)
+            columns = {"point": np.arange(len(x)), "x": centre.x, "y": centre.y, "times": times * 1}
+            tables.append(pd.DataFrame(columns))
+        table = pd.concat(tables).query("times > 0")
+        return table.sort_values("point", kind="stable", ignore_index=True)
+
+    def _vectors(self) -> list[Vector]:
+        return [Vector(dx, dy, self.orientation == "random") for dx, dy in self.vectors]
 
     def _repeats_after(self, turns: int) -> bool:
         """Tell whether 1/`turns` of a full turn maps the cluster onto itself."""
@@ -157,8 +193,7 @@ class ClusterPlot(Design):
         check_symmetry(self.subplot, own or SUBPLOT_CORRECTION.get(name, name))
 
     def _protocol(self, population: Population, tract: Tract) -> Protocol:
-        vectors = [Vector(*vector, self.orientation == "random") for vector in self.vectors]
-        return cluster_protocol(self.subplot, vectors, self.correction, population, tract)
+        return cluster_protocol(self.subplot, self._vectors(), self.correction, population, tract)
 
 
 def _gaps(a: Floats, b: Floats) -> Floats:

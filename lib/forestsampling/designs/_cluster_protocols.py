@@ -32,12 +32,11 @@ def cluster_protocol(
 ) -> Protocol:
     span = max(vector.length for vector in vectors)
     reach = single.longest_reach(subplot, population)
-    inner = single.correction_of(subplot) or SUBPLOT_CORRECTION.get(correction)
+    inner = inner_correction(subplot, correction)
+    centres = subplot_centres(subplot, vectors, correction, tract)
     if inner is None:
-        plots = _whole_cluster(subplot, vectors, correction, population, tract, span + reach)
-        centres = []
+        plots = _whole_cluster(subplot, vectors, centres, correction, population, tract)
     else:
-        centres = _subplot_centres(vectors, correction, tract)
         plots = [
             Plot(chain(centre, plot.placement), plot.tally)
             for plot in single.corrected_plots(subplot, inner, population, tract)
@@ -65,10 +64,17 @@ def cluster_protocol(
     return protocol
 
 
-def _subplot_centres(
-    vectors: list[Vector], correction: str | None, tract: Tract
+def inner_correction(subplot: Design, correction: str | None) -> str | None:
+    """Return the correction inside each subplot; None if the cluster is corrected as a whole."""
+    return single.correction_of(subplot) or SUBPLOT_CORRECTION.get(correction)
+
+
+def subplot_centres(
+    subplot: Design, vectors: list[Vector], correction: str | None, tract: Tract
 ) -> list[Placement]:
-    """Return the placements of the protocols that correct each subplot on its own."""
+    """Return where subplots are installed, the central one first."""
+    if inner_correction(subplot, correction) is None:
+        return [Placement(), *(Satellite(vector, tract, "always") for vector in vectors)]
     rule = "unbroken" if correction in ("vectorwalk_stop", "reflection") else "inside"
     satellites: list[Placement] = [Satellite(vector, tract, rule) for vector in vectors]
     if correction in ("vectorwalk", "vectorwalk_stop"):
@@ -87,15 +93,15 @@ def _subplot_centres(
 def _whole_cluster(
     subplot: Design,
     vectors: list[Vector],
+    centres: list[Placement],
     correction: str | None,
     population: Population,
     tract: Tract,
-    reach_m: float,
 ) -> list[Plot]:
     """Return the plots of the protocols that install every subplot, in the tract or not."""
-    centres = [Placement(), *(Satellite(vector, tract, "always") for vector in vectors)]
     if correction == "mirage":
-        images = single.mirage(tract, reach_m)
+        span = max(vector.length for vector in vectors)
+        images = single.mirage(tract, span + single.longest_reach(subplot, population))
         return [Plot(chain(image, centre)) for image in images for centre in centres]
     if correction == "walkabout":
         about = single.walkabout(subplot, tract, len(vectors), from_sample_point=True)

@@ -121,6 +121,9 @@ class Mirrored(Placement):
     shift = None
     only_at_edge = True
 
+    def may_serve(self, x: Floats, y: Floats, reach_m: Floats) -> Any:
+        return np.all([offset - nx * x - ny * y <= reach_m for nx, ny, offset in self.sides], 0)
+
     def _mirror(self, points: Points, sign: int) -> tuple[Points, Any]:
         near: Any = True
         for nx, ny, offset in self.sides:

@@ -32,6 +32,10 @@ class Placement:
     #: True if the plot is installed only where something slops over the boundary.
     only_at_edge = False
 
+    def may_serve(self, x: Floats, y: Floats, reach_m: Floats) -> Any:
+        """Tell cheaply which objects at the edge this plot could tally. True is always safe."""
+        return True
+
     def install(self, points: Points) -> tuple[Points, Any]:
         """Return the centres, and how many times each plot counts (0 where not installed)."""
         return points, 1

@@ -64,16 +64,25 @@ def expected_weights(
         )
         kind[block] = np.digitize(bend, [0, _STRAIGHT_DEG])
 
+    # Neighbours along the boundary share a job, so that it can leave out the far sides' plots.
+    west, south, east, north = protocol.tract.bounds
+    order = np.argsort(np.arctan2(2 * population.y - south - north, 2 * population.x - west - east))
     jobs = []
     for level, start in enumerate(_starts(protocol, tolerance)):
-        chosen = np.flatnonzero(kind == level)
+        chosen = order[kind[order] == level]
         nodes = (start.outer + 1) * (start.inner + 1) * (start.draws if protocol.randomness else 1)
         size = max(_NODES_PER_JOB // nodes, 1)
         jobs += [(chosen[i : i + size], level, start) for i in range(0, len(chosen), size)]
 
     def run(job: tuple[Ints, int, _Start]) -> Any:
         chosen, level, start = job
-        plots = [plot for plot in protocol.plots if level or not plot.placement.only_at_edge]
+        where = population.x[chosen], population.y[chosen], protocol.reach_m[objects[chosen]]
+        plots = [
+            plot
+            for plot in protocol.plots
+            if not plot.placement.only_at_edge
+            or (level and np.any(plot.placement.may_serve(*where)))
+        ]
         groups = [[plot] for plot in plots] if protocol.apart else [plots]
         share = tolerance * (1 - start.slivers) / len(groups)
         parts = (

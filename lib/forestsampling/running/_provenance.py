@@ -50,7 +50,7 @@ def versions() -> dict[str, str]:
 
 
 def input_hashes(values: Mapping[str, Any]) -> dict[str, str]:
-    """Return the SHA-256 of each file that the parameters name, and of a shapefile's other parts."""
+    """Return the SHA-256 of each file that the parameters name, with all of a shapefile."""
     paths: list[Path] = []
     map_paths(dict(values), paths.append)
     for main in [path for path in paths if path.suffix.lower() == ".shp"]:

@@ -64,8 +64,9 @@ def find_chapter(name: str | Path) -> Chapter:
     path = NOTEBOOKS / f"{name}.ipynb" if name in chapter_names() else Path(name).resolve()
     if not path.is_file():
         raise RunError(
-            f"There is no chapter or notebook {str(name)!r}.{suggestion(path.stem, chapter_names())}"
-            f" Give the path of an .ipynb file, or one of: {', '.join(chapter_names())}."
+            f"There is no chapter or notebook {str(name)!r}."
+            f"{suggestion(path.stem, chapter_names())} Give the path of an .ipynb file, or one of:"
+            f" {', '.join(chapter_names())}."
         )
     try:
         notebook = nbformat.read(path, as_version=4)

@@ -1,0 +1,227 @@
+"""Diagrams of cluster plots and their boundary corrections.
+
+What is installed and tallied in them comes from the code that `evaluate` runs.
+"""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.patches import Circle
+from numpy.typing import ArrayLike
+
+from .._checks import Floats, point_array
+from ..designs._base import Design, Points
+from ..designs._cluster_placements import Vector
+from ..designs._cluster_plot import ClusterPlot
+from ..designs._cluster_protocols import inner_correction
+from ..designs._corrections import correction_of
+from ..evaluation._evaluate import evaluate
+from ..geometry._tract import Tract
+from ..populations._trees import Trees
+from ._maps import draw_polygon
+from ._style import COLOURS, axes
+
+__all__ = ["cluster_diagram", "protocol_diagram", "tally_counts", "tally_key", "tally_map"]
+
+# Lightness falls with the count, so the order survives colour blindness and grey print.
+_COUNT_COLOURS = ListedColormap(["#FDE725", "#7AD151", "#22A884", "#2A788E", "#414487", "#440154"])
+_COUNT_STEPS = BoundaryNorm(np.arange(0.5, 7), 6, clip=True)
+_MAP_CELLS = 360
+
+
+def _geometry(design: Design, tree: Trees) -> tuple[float, Floats]:
+    """Return the tree's subzone radius and the direction vectors, the null vector first."""
+    subplot = design.subplot if isinstance(design, ClusterPlot) else design
+    if subplot.symmetry != "circular" or design.randomness or len(tree) != 1:
+        raise ValueError("This diagram needs one tree, circular subplots and a fixed orientation.")
+    vectors = np.array([(0.0, 0.0), *getattr(design, "vectors", ())])
+    return float(subplot.zone(tree)._radius()[0]), vectors
+
+
+def _arrow(ax: Axes, start: Any, end: Any, colour: str, style: str = "-") -> None:
+    look = {"arrowstyle": "-|>", "color": COLOURS[colour], "lw": 1.1, "ls": style}
+    look |= {"shrinkA": 0, "shrinkB": 0, "mutation_scale": 9}
+    ax.annotate("", end, start, arrowprops=look, annotation_clip=False, zorder=5)
+
+
+def _mark(ax: Axes, at: Any, marker: str, face: str, edge: str = "ink", size: float = 5) -> None:
+    ax.plot(*at, marker, ms=size, mfc=COLOURS.get(face, face), mec=COLOURS[edge], zorder=6)
+
+
+def _scene(ax: Axes | None, tract: Tract | None, shown: Any, margin: float) -> Axes:
+    """Set a square view of some points, with a scale bar in place of axes."""
+    ax = axes(ax)
+    low, high = np.min(shown, axis=0), np.max(shown, axis=0)
+    half = (high - low).max() / 2 + margin
+    (west, south), (east, north) = (low + high) / 2 - half, (low + high) / 2 + half
+    if tract is not None:
+        ax.set_facecolor(COLOURS["outside"])
+        draw_polygon(ax, tract.polygon, facecolor=COLOURS["tract"], edgecolor="none", zorder=0)
+        draw_polygon(ax, tract.polygon, facecolor="none", edgecolor=COLOURS["ink"], zorder=3)
+    ax.set(xlim=(west, east), ylim=(south, north), aspect="equal", xticks=[], yticks=[])
+    ax.spines[:].set_visible(False)
+    bar = float(f"{half / 2.5:.1g}")
+    ax.plot([west + half / 15, west + half / 15 + bar], [south + half / 15] * 2, "k", lw=1.2)
+    ax.text(west + half / 15, south + half / 10, f"{bar:g} m", fontsize=7.5, zorder=7)
+    return ax
+
+
+def cluster_diagram(
+    design: ClusterPlot, ax: Axes | None = None, *, zone: bool = False, dbh_cm: float = 30
+) -> Axes:
+    """Draw a cluster round its sample point or, with `zone`, a tree's inclusion zone.
+
+    `dbh_cm` sets the size of angle-count subplots.
+    """
+    radius, vectors = _geometry(ClusterPlot(design.subplot, design.vectors), Trees(0, 0, dbh_cm))
+    vectors = -vectors if zone else vectors
+    ax = _scene(ax, None, [*vectors, *-vectors], 1.3 * radius)
+    colour = "orange" if zone else "blue"
+    for vector in vectors:
+        ax.add_patch(Circle(vector, radius, fc=COLOURS[colour] + "33", ec=COLOURS[colour]))
+        if vector.any():
+            _arrow(ax, (0, 0), vector, colour, "--" if zone else "-")
+    _mark(ax, (0, 0), *(("^", "green") if zone else ("o", "white")))
+    return ax
+
+
+def tally_counts(design: Design, tree: Trees, tract: Tract, at: ArrayLike) -> Floats:
+    """Return how many times one tree is tallied from each sample point."""
+    if correction_of(design) == "mandallaz":
+        raise ValueError(
+            "Mandallaz's method divides by the subplots installed; it has no tally map."
+        )
+    radius, vectors = _geometry(design, tree)
+    density = (
+        evaluate(design, tree, tract, "count", at) / design._protocol(tree, tract).frame.area_m2
+    )
+    return (density * len(vectors) * np.pi * radius**2).round(9)
+
+
+def tally_map(design: Design, tree: Trees, tract: Tract, ax: Axes | None = None) -> Axes:
+    """Colour each sample point by how often it tallies one tree, and hatch the slopover."""
+    radius, vectors = _geometry(design, tree)
+    stem = np.array([tree.x[0], tree.y[0]])
+    reach = np.hypot(*vectors.T).max() + radius
+    ax = _scene(ax, tract, [stem], 1.06 * reach)
+    steps = ((np.arange(_MAP_CELLS) + 0.5) / _MAP_CELLS * 2 - 1) * reach
+    points = stem + np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
+    frame = design._protocol(tree, tract).frame
+    inside, counts = frame.contains(points), np.zeros(len(points))
+    counts[inside] = tally_counts(design, tree, tract, points[inside])
+    ax.imshow(
+        np.ma.masked_equal(counts, 0).reshape(_MAP_CELLS, -1),
+        _COUNT_COLOURS,
+        _COUNT_STEPS,
+        origin="lower",
+        extent=(stem[0] - reach, stem[0] + reach, stem[1] - reach, stem[1] + reach),
+        interpolation_stage="rgba",
+        zorder=1,
+    )
+    if frame is not tract:
+        draw_polygon(ax, frame.polygon, facecolor="none", edgecolor=COLOURS["grey"], ls="--")
+    for centre in stem - vectors:
+        ax.add_patch(Circle(centre, radius, fill=False, ec=COLOURS["grey"], lw=0.6, zorder=2))
+        lost = shapely.Point(centre).buffer(radius, 32).difference(frame.polygon)
+        if lost.area > 0:
+            draw_polygon(ax, lost, facecolor="white", edgecolor=COLOURS["grey"], hatch="////", lw=0)
+    _mark(ax, stem, "^", "white", size=4.5)
+    return ax
+
+
+def tally_key(ax: Any) -> Axes:
+    """Add the colour key of `tally_map` below one or several axes, and return the key's axes."""
+    key = np.ravel(ax)[0].figure.colorbar(
+        ScalarMappable(_COUNT_STEPS, _COUNT_COLOURS),
+        ax=ax,
+        location="bottom",
+        shrink=0.4,
+        pad=0.02,
+        label="times tallied, $t$",
+    )
+    key.set_ticks(range(1, 7), labels=[*"12345", "6+"])
+    key.minorticks_off()
+    return key.ax
+
+
+def protocol_diagram(
+    design: Design, tree: Trees, tract: Tract, at: ArrayLike, ax: Axes | None = None
+) -> Axes:
+    """Draw the field work at one sample point: subplots, vectors, and the walks for one tree.
+
+    Installed subplots are blue and abandoned ones dotted. Inverse vectors are dashed. A walk
+    through the tree is red, and ends in a dot inside the tract or a cross outside it.
+    """
+    radius, vectors = _geometry(design, tree)
+    point, stem = point_array("at", at)[0], np.array([tree.x[0], tree.y[0]])
+    correction, placed = correction_of(design), [(*point, 1)]
+    if isinstance(design, ClusterPlot):
+        placed = design.centres(tract, point)[["x", "y", "times"]].to_numpy().tolist()
+    centres = np.array(placed)[:, :2]
+    walks = [
+        walk
+        for centre in centres[np.hypot(*(centres - stem).T) <= radius]
+        for walk in _walks(design, tract, point, centre, stem)
+    ]
+    inverse = -vectors[1:] if correction in ("vectorwalk", "vectorwalk_stop", "reflection") else []
+    shown = [*(point + vectors), *(point + v for v in inverse), *(end for _, end in walks)]
+    ax = _scene(ax, tract, shown, 1.35 * radius)
+
+    for vector in vectors:
+        end = point + vector
+        if np.hypot(*(centres - end).T).min() > 1e-6:
+            ax.add_patch(Circle(end, radius, fill=False, ec=COLOURS["grey"], ls=":"))
+        elif vector.any():
+            _arrow(ax, point, end, "blue")
+    for vector in inverse:
+        _inverse_walk(ax, tract, point, vector, str(correction))
+    for x, y, times in placed:
+        ax.add_patch(Circle((x, y), radius, fc=COLOURS["blue"] + "26", ec=COLOURS["blue"]))
+        if times > 1:
+            ax.text(x + radius, y, f" ×{times:g}", va="center", weight="bold", zorder=7)
+    for start, end in walks:
+        ax.plot(*np.transpose([start, stem, end]), color=COLOURS["red"], lw=1.2, zorder=5)
+        _mark(ax, end, "o" if tract.contains(end)[0] else "x", "red", "red", size=4.5)
+    _mark(ax, point, "o", "white")
+    _mark(ax, stem, "^", "green")
+    return ax
+
+
+def _inverse_walk(ax: Axes, tract: Tract, point: Floats, vector: Floats, correction: str) -> None:
+    length = float(np.hypot(*vector))
+    start = Points(point[:1], point[1:])
+    free = tract._locator.exit_distance(start.x, start.y, *vector / length, length)[0]
+    stops = correction != "vectorwalk" and free < length
+    end = point + vector * (free / length if stops else 1)
+    if correction != "reflection" or stops:
+        _arrow(ax, point, end, "orange", "--")
+    if correction == "reflection" and stops:
+        folded, _ = Vector(vector[0], vector[1], turns=False).folded(start, tract)
+        _arrow(ax, end, (folded.x[0], folded.y[0]), "orange")
+    elif stops or not tract.contains(end)[0]:
+        _mark(ax, end, "x", "ink")
+
+
+def _walks(
+    design: Design, tract: Tract, point: Floats, centre: Floats, stem: Floats
+) -> list[tuple[Floats, Floats]]:
+    """Return the start and end of each walk through a tree on the subplot at `centre`."""
+    rule, start, turns = correction_of(design), point, 4
+    if isinstance(design, ClusterPlot):
+        inner = inner_correction(design.subplot, rule)
+        if inner is not None:
+            rule, start = inner, centre
+        else:
+            turns = 2 if np.allclose(centre, point) else len(design.vectors)
+    turns = {"walkthrough": 2, "walkabout": turns}.get(str(rule), 1)
+    walks = []
+    for step in range(1, turns):
+        offset = complex(*(start - stem)) * np.exp(2j * np.pi * step / turns)
+        walks.append((start, stem + np.array([offset.real, offset.imag])))
+        if tract.contains(walks[-1][1])[0]:
+            break
+    return walks
