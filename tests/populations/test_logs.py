@@ -112,6 +112,12 @@ def test_a_function_with_a_jump_is_integrated_and_never_stale():
     assert pickle.loads(pickle.dumps(logs)).total("length") == 12
 
 
+def test_a_function_that_is_zero_but_for_one_point_or_has_a_spike():
+    log = fs.Logs(**ONE)
+    assert log.total(lambda logs, h: logs.along("coverage", h) >= 0.4) == 0
+    assert log.total(lambda logs, h: 1 / (h + 1e-5) ** 2) == pytest.approx(1e5 - 1 / 6, rel=1e-7)
+
+
 @pytest.mark.parametrize(
     ("function", "message"),
     [
@@ -221,6 +227,7 @@ def test_synthetic_logs():
     resultant = np.exp(1j * np.radians(aligned.azimuth_deg - 350)).mean()
     assert resultant == pytest.approx(np.exp(-(np.radians(15) ** 2) / 2), abs=0.015)
     assert not np.array_equal(random.x, fs.synthetic_logs(tract, seed=2).x)
+    assert not np.isin(random.x, tract.random_points(4000, seed=1)).any()
     for bad in ({"azimuth_deg": "north"}, {"spread_deg": -1}, {"logs_per_ha": 1e9}):
         with pytest.raises(ValueError, match=r"azimuth_deg|spread_deg|limit"):
             fs.synthetic_logs(tract, **bad)

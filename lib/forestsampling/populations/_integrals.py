@@ -38,15 +38,22 @@ def integrals(function: Any, logs: "Logs") -> Floats:
         some = logs._take(log)
         return values_of(function, some, share * some.length_m)
 
-    rough = integrate(lambda i, s: abs(values(i, s)), len(logs), _STEPS, np.inf).real
+    every = np.arange(len(logs))
+    rough = sum(abs(values(every, np.full(len(logs), (i + 0.382) / 16))) for i in range(16)) / 16
     scale = np.where(rough > 0, rough, 1)
-    mean = integrate(lambda i, s: values(i, s) / scale[i], len(logs), _STEPS, _TOLERANCE)
+
+    def scaled(log: Ints, share: Floats) -> Floats:
+        return values(log, share) / scale[log]
+
+    scale *= np.maximum(abs(integrate(scaled, len(logs), 16, 0.1).real), 1)  # allows for spikes
+    mean = integrate(scaled, len(logs), _STEPS, _TOLERANCE)
     logs._refuse(
         mean.imag > 1e-6,
-        "the attribute function is too rough to integrate. It must give the same value whenever"
+        "the attribute function is too rough to integrate. It must be bounded, and give the same value whenever"
         " it is asked about the same place, without random numbers.",
     )
-    return mean.real * scale * logs.length_m
+    # A butt of exactly the smallest diameter leaves a trace that is only integration error.
+    return np.where(abs(mean.real) > mean.imag, mean.real, 0) * scale * logs.length_m
 
 
 class FunctionTotals:

@@ -60,7 +60,8 @@ def synthetic_logs(
         raise ValueError(f"azimuth_deg must be a number, or None for random, not {azimuth_deg!r}.")
     if spread_deg != 0:
         positive("spread_deg", spread_deg)
-    rng = generator(seed)
+    # Its own stream, or a survey with the same seed would put its points on the logs' midpoints.
+    rng = generator(seed).spawn(1)[0]
     x, y = tract._uniform(count, rng).T
     size = rng.gamma(6.25, 1 / 6.25, count)
     butt = size * positive("mean_butt_diam_cm", mean_butt_diam_cm)
