@@ -166,7 +166,7 @@ def test_basal_area_and_subsets():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: fs.rows.Row([1, 13, 14], L), "Tree rows 1, 2: position_m is off the row"),
+        (lambda: fs.rows.Row([1, 13, 14], L), "Records 1, 2: position_m is off the row"),
         (lambda: fs.rows.Row([1, np.nan], L), "missing or infinite"),
         (lambda: fs.rows.Row([1], 0), "length_m must be finite and above zero"),
         (lambda: fs.rows.Row([1], 2, volume=[1, 2]), "one value for each tree"),

@@ -154,6 +154,12 @@ def join_lines(
     if crs is not None:
         _check_metres(crs)
     names, shapes = np.array(list(named), dtype=object), np.array(list(named.values()))
+    _, first = np.unique(shapely.to_wkb(shapely.normalize(shapes)), return_index=True)
+    if len(first) < len(shapes):
+        raise ValueError(
+            f"An earlier line is repeated as {name_rows(np.delete(names, first))}, which would"
+            " inflate the total length. Remove the copy."
+        )
     width = None if width_m is None else _per_row("width_m", width_m, list(named))
     layout = Layout(names, shapely.length(shapes), _backwards(shapes), width, shapes, crs)
     trees = Trees(x=[], y=[]) if trees is None else trees
@@ -162,7 +168,7 @@ def join_lines(
     index, along, off = layout.project(np.column_stack([trees.x, trees.y]))
     trees._refuse(
         off > positive("tolerance_m", tolerance_m),
-        f"more than {tolerance_m:g} m from every row (up to {off.max(initial=0):,.1f} m). Check"
+        f"more than {tolerance_m:g} m from every line (up to {off.max(initial=0):,.1f} m). Check"
         " that trees and lines share a coordinate system, or raise tolerance_m.",
     )
     taken = [name for name in trees._names if name in ("row", "position_m", "length_m")]

@@ -50,7 +50,7 @@ def outcomes(
     if not isinstance(row, Plantation) or row._layout.width_m is None:
         raise ValueError(
             "Placement or expansion by area needs the width of each row. Pass width_m to"
-            " join_rows or join_lines, or give read_row a column width_m."
+            " join_rows or join_lines, or give read_row a column row_width_m."
         )
     layout = row._layout
     breaks = np.union1d(breaks, layout.start_m)

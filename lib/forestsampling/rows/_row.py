@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Floats, Ints, generator, name_rows, positive, whole
+from .._checks import Bools, Floats, Ints, generator, name_rows, positive, whole
 from ..populations._base import Population
 from ..populations._trees import Trees
 
@@ -106,6 +106,10 @@ class Row(Population):
                 f" from 0 to {self.length_m:,.10g} m."
             )
         return points
+
+    def _refuse(self, bad: Bools, problem: str) -> None:
+        if bad.any():  # not "row 3", which a reader would take for a row of the plantation
+            raise ValueError(f"{name_rows(self._labels[self._index[bad]], 'Record')}: {problem}")
 
     def _take(self, index: Ints) -> Self:
         subset = super()._take(index)
