@@ -1,0 +1,401 @@
+"""The sample frame of a continuous inventory: a finite jigsaw puzzle in space and time."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from .._checks import Bools, Floats, Ints, whole
+from .._display import Summarised
+from .._work import progress, refuse_if_too_large
+from ..geometry._tract import Tract
+from ..geometry._zone import Zone
+from . import _partitions
+from ._inclusion import Inclusion, PlotDesign, inclusion
+from ._moments import Moments, mean_and_variance
+from ._outlines import outlines
+from ._overlay import Keys, covered, expected_size, overlay
+from ._schedule import Years
+from ._simulate import Surveys, points_in, replicate
+from ._stand import Stand
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_PIECES = 3_000_000
+_MOST_OBSERVATIONS = 100_000_000
+_SIMULATE = (
+    "Use panels.simulate, which draws real points and needs no puzzle; or keep fewer trees"
+    " (stand.above, stand.within), fewer years (years=) or smaller zones."
+)
+
+#: Trees, and the years in which each is seen: {"A": [1, 6], "D": 1}.
+Event = Mapping[Any, int | Iterable[int]]
+
+
+@dataclass(frozen=True)
+class _Discs:
+    """A panel's distinct zones. Observation ``cell[k]`` (tree x years + year) has ``disc[k]``."""
+
+    x: Floats
+    y: Floats
+    radius: Floats
+    key: Keys
+    cell: Ints
+    disc: Ints
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Puzzle(Summarised):
+    """The result of `puzzle`. A piece is all the places of one panel that see the same things.
+
+    Attributes
+    ----------
+    inclusion : Inclusion
+        The matrices V, Phi and Pi. They come from the zones' areas, not from the pieces.
+    """
+
+    inclusion: Inclusion
+    _discs: tuple[_Discs, ...]
+    _panel: Ints
+    _area: Floats
+    _signature: Keys
+    _sees: Any  # sparse, pieces x (tree x years + year)
+
+    @property
+    def stand(self) -> Stand:
+        """The trees."""
+        return self.inclusion.stand
+
+    @property
+    def tract(self) -> Tract:
+        """The land."""
+        return self.inclusion.tract
+
+    @property
+    def pieces(self) -> "pd.DataFrame":
+        """A row for each piece: its panel, area, probability and number of observations."""
+        import pandas as pd
+
+        table = {
+            "panel": self._panel + 1,
+            "area_m2": self._area,
+            "probability": self._probability,
+            "observations": np.diff(self._sees.indptr),
+        }
+        return pd.DataFrame(table, pd.RangeIndex(len(self), name="piece"))
+
+    @property
+    def observations(self) -> "pd.DataFrame":
+        """A row for each piece, year and tree seen. "share" is the piece's part of the zone."""
+        import pandas as pd
+
+        piece = np.repeat(np.arange(len(self)), np.diff(self._sees.indptr))
+        tree, year = np.divmod(self._sees.indices, len(self.stand.years))
+        table = {
+            "piece": piece,
+            "year": self.stand.years[year],
+            "tree": self.stand.ids[tree],
+            "dbh_cm": self.stand.dbh_cm[tree, year],
+            "share": self._area[piece] / self.inclusion.V[tree, year],
+        }
+        return pd.DataFrame(table)
+
+    def to_frame(self, attribute: str = "count") -> "pd.DataFrame":
+        """Return a row for each piece in each year of its panel.
+
+        "value" is the piece's share of the attribute (Roesch 2008, eq. 1), and "estimate" is that
+        value over the piece's probability (eq. 2).
+        """
+        import pandas as pd
+
+        plan = self.inclusion._schedule
+        piece, cycle = np.nonzero(plan.by_visit(plan.visited)[self._panel])
+        value = self._values(attribute, self.inclusion.Pi)[piece, cycle]
+        table = {
+            "piece": piece,
+            "panel": self._panel[piece] + 1,
+            "year": self.stand.years[cycle * plan.panels + self._panel[piece]],
+            "probability": self._probability[piece],
+            "value": value,
+            "estimate": value / self._probability[piece],
+        }
+        return pd.DataFrame(table)
+
+    def moments(
+        self,
+        attribute: str,
+        year: Years,
+        points: int = 1,
+        *,
+        allocation: str = "random",
+        Pi: ArrayLike | None = None,
+    ) -> Moments:
+        """Return the exact mean and variance of a survey's estimate, by summing over the pieces.
+
+        Parameters
+        ----------
+        attribute : str
+        year : int or dict
+            One year, or weights by year: ``{1: -1, 6: 1}`` is the change from year 1 to year 6.
+        points : int
+            Permanent points in all the panels together.
+        allocation : {"random", "fixed"}
+            As for `simulate`.
+        Pi : array_like, shape (trees, years), optional
+            Probabilities for the estimator to divide by in place of the true ones, to see the harm.
+        """
+        plan = self.inclusion._schedule
+        weights, sizes = plan.weights(year), plan.sizes(points, allocation)
+        chance = self.inclusion.Pi if Pi is None else np.asarray(Pi, dtype=float)
+        seen = self.stand.present & plan.visited
+        if chance.shape != seen.shape or not (chance[seen] > 0).all():
+            raise ValueError(f"Pi must have shape {seen.shape}, and be above zero for every tree.")
+        estimates = self._values(attribute, chance) / self._probability[:, None]
+
+        def of(weights: Floats) -> tuple[float, float]:
+            estimate = np.einsum("sc,sc->s", estimates, plan.by_visit(weights)[self._panel])
+            return mean_and_variance(estimate, self._probability, self._panel, points, sizes)
+
+        truth = float(self.stand.amount(attribute).sum(axis=0) @ weights)
+        independent = sum(of(one)[1] for one in np.diag(weights) if one.any())
+        return Moments(truth, *of(weights), independent, self.tract.area_ha)
+
+    def probability(
+        self, seen: Event, given: Event | None = None, *, exactly: bool = False
+    ) -> float:
+        """Return the chance that one point, with a random panel, makes some observations.
+
+        Parameters
+        ----------
+        seen : dict
+            Trees and their years: ``{"A": [1, 6]}`` is marginal, ``{"A": 1, "D": 1}`` joint.
+        given : dict, optional
+            Observations to condition on.
+        exactly : bool
+            True also asks that the trees of `seen` are seen in no other year.
+        """
+        event = self._where(seen, exactly)
+        if given is None:
+            return float(self._probability[event].sum())
+        condition = self._where(given, False)
+        if not condition.any():
+            raise ValueError(f"No point can observe {given}, so nothing is conditional on it.")
+        return float(
+            self._probability[event & condition].sum() / self._probability[condition].sum()
+        )
+
+    def locate(self, at: ArrayLike, panel: ArrayLike) -> Ints:
+        """Return the piece that each point selects, given its panel (counted from 1).
+
+        A point exactly where rims meet may select a set that has no area; its piece is -1.
+        """
+        points = points_in(self.tract, at)
+        own = self.inclusion._schedule.panel_numbers(panel, len(points))
+        piece = np.empty(len(points), dtype=np.intp)
+        for number, discs in enumerate(self._discs):
+            x, y = points[own == number].T
+            signature = np.zeros(len(x), dtype=np.uint64)
+            for disc, point in covered(x, y, Zone.disc(discs.x, discs.y, discs.radius)):
+                np.add.at(signature, point, discs.key[disc])
+            piece[own == number] = self._with_signature(number, signature)
+        return piece
+
+    def polygons(self, panel: int = 1, sides: int = 256) -> "pd.Series":
+        """Return a panel's pieces as shapely polygons, from an overlay of many-sided zones.
+
+        This second overlay shares no geometry with the first. A piece that is thinner than the
+        gap between a circle and its polygon may come out empty.
+        """
+        import pandas as pd
+
+        number = int(self.inclusion._schedule.panel_numbers(panel, 1)[0])
+        discs, pieces = self._discs[number], self._of_panel(number)
+        faces, signature = outlines(
+            discs.x, discs.y, discs.radius, discs.key, self.tract.polygon, whole("sides", sides, 8)
+        )
+        piece = self._with_signature(number, signature)
+        order = np.argsort(piece)[np.count_nonzero(piece < 0) :]
+        shapes = np.full(len(pieces), shapely.MultiPolygon())
+        shapely.multipolygons(faces[order], indices=piece[order] - pieces[0], out=shapes)
+        return pd.Series(shapes, pd.Index(pieces, name="piece"), name="polygon")
+
+    def partitions(self) -> "pd.DataFrame":
+        """Return, for each set of years, the sets of trees that a point can see in just those.
+
+        A point selects one outcome from every partition of its panel, so the rows overlap.
+        """
+        return _partitions.partitions(self)
+
+    def counts(self) -> dict[str, int]:
+        """Return the five counts of the appendix of Roesch (2008), and the number of pieces.
+
+        The third and fourth assume that a tree, once seen, is seen again as long as it lives.
+        """
+        return _partitions.counts(self)
+
+    def simulate(
+        self,
+        attribute: str,
+        points: int = 100,
+        replicates: int = 2000,
+        seed: int = 1,
+        *,
+        allocation: str = "random",
+    ) -> Surveys:
+        """Repeat the inventory by drawing pieces, not points. The arguments are `simulate`'s."""
+
+        def visit(panel: Ints, rng: np.random.Generator) -> Floats:
+            found = self._values(attribute, self.inclusion.Pi)
+            found *= (self.tract.area_m2 / self._area)[:, None]
+            piece = np.empty(len(panel), dtype=np.intp)
+            for number in range(len(self._discs)):
+                pieces, due = self._of_panel(number), np.flatnonzero(panel == number)
+                area = self._area[pieces]
+                # Shuffled multinomial counts are independent draws, and need no search.
+                drawn = np.repeat(pieces, rng.multinomial(len(due), area / area.sum()))
+                piece[due] = rng.permutation(drawn)
+            return found.take(piece, axis=0)
+
+        return replicate(self.inclusion, attribute, visit, points, replicates, seed, allocation)
+
+    @cached_property
+    def _probability(self) -> Floats:
+        return self.inclusion._schedule.probabilities[self._panel] * self._area / self.tract.area_m2
+
+    def _values(self, attribute: str, chance: Floats) -> Floats:
+        """Return each piece's share of the attribute at each visit, shape (pieces, cycles)."""
+        plan, amount = self.inclusion._schedule, self.stand.amount(attribute)
+        tree, year = np.nonzero((amount != 0) & plan.visited)
+        expanded = np.zeros((*amount.shape, plan.cycles))
+        expanded[tree, year, year // plan.panels] = amount[tree, year] / chance[tree, year]
+        return self._probability[:, None] * (self._sees @ expanded.reshape(-1, plan.cycles))
+
+    def _of_panel(self, panel: int) -> Ints:
+        return np.arange(*np.searchsorted(self._panel, [panel, panel + 1]))
+
+    def _with_signature(self, panel: int, signature: Keys) -> Ints:
+        pieces = self._of_panel(panel)
+        piece = pieces.take(np.searchsorted(self._signature[pieces], signature), mode="clip")
+        return np.where(self._signature[piece] == signature, piece, -1)
+
+    def _by_tree(self, pieces: Ints, score: Ints) -> Any:
+        """Return, sparse, each tree's total score of the years in which each piece sees it."""
+        from scipy.sparse import eye_array, kron
+
+        return self._sees[pieces] @ kron(eye_array(len(self.stand)), score[:, None], format="csr")
+
+    def _where(self, event: Event, exactly: bool) -> Bools:
+        if not isinstance(event, Mapping):
+            raise TypeError(f'Give trees and their years, as in {{"A": [1, 6]}}, not {event!r}.')
+        score = np.zeros(self.stand.dbh_cm.shape)
+        for tree, years in event.items():
+            row = self.stand._row_of(tree)
+            score[row] = -1 if exactly else 0
+            for year in years if isinstance(years, Iterable) else [years]:
+                score[row, self.inclusion._schedule.column_of(year)] = 1
+        return self._sees @ score.ravel() == np.count_nonzero(score > 0)
+
+    def __len__(self) -> int:
+        return len(self._area)
+
+    def _summary(self) -> dict[str, Any]:
+        return self.inclusion._summary() | {
+            "pieces": len(self),
+            "sum of probabilities": float(self._probability.sum()),
+        }
+
+
+def puzzle(
+    design: PlotDesign,
+    stand: Stand,
+    tract: Tract,
+    panels: int = 5,
+    *,
+    panel_probabilities: ArrayLike | None = None,
+    years: Iterable[int] | None = None,
+) -> Puzzle:
+    """Cut a tract and a period into the pieces that a point and its panel can select.
+
+    Each panel's zones are overlaid on the tract, as true circles, and cut at its boundary.
+    A puzzle of more than about three million pieces is refused: use `simulate` instead.
+
+    Parameters
+    ----------
+    design : CircularPlot or AngleCount
+    stand : Stand
+    tract : Tract
+    panels : int
+        Panel 1 is visited in the first year, panel 2 in the second, and so on in rotation. The
+        last cycle need not be complete.
+    panel_probabilities : array_like, optional
+        The chance that a point belongs to each panel; equal by default.
+    years : list of int, optional
+        The only years with a visit. With one panel, one year gives the two-dimensional puzzle and
+        two years the remeasured one.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> stand = fs.panels.Stand(x=[15, 22], y=[20, 2], dbh_cm=[[20, 21, 22, 23], [0, 0, 30, 31]])
+    >>> puzzle = fs.panels.puzzle(fs.AngleCount(3), stand, fs.Tract.rectangle(40, 40), panels=2)
+    >>> len(puzzle), round(puzzle.moments("count", year=3).mean, 9)
+    (8, 2.0)
+    """
+    from scipy.sparse import csr_array, vstack
+
+    frame = inclusion(
+        design, stand, tract, panels, panel_probabilities=panel_probabilities, years=years
+    )
+    layers = tuple(_discs(frame, panel) for panel in range(panels))
+    _refuse_if_too_large(layers)
+    parts, sees = [], []
+    for discs in progress(layers, "Panels"):
+        part = overlay(discs.x, discs.y, discs.radius, discs.key, tract.polygon)
+        if abs(part.area_m2.sum() / tract.area_m2 - 1) > 1e-8:
+            raise ArithmeticError(f"The pieces do not add up to the tract. {_SIMULATE}")
+        covers, holds = (
+            csr_array((np.ones(len(rows), dtype=np.int8), (rows, columns)), shape=shape)
+            for rows, columns, shape in (
+                (part.piece, part.disc, (len(part.area_m2), len(discs.x))),
+                (discs.disc, discs.cell, (len(discs.x), stand.dbh_cm.size)),
+            )
+        )
+        parts.append((part.area_m2, part.signature))
+        sees.append((covers @ holds).sorted_indices())
+    panel = np.repeat(np.arange(panels), [len(area) for area, _ in parts])
+    area, signature = map(np.concatenate, zip(*parts, strict=True))
+    return Puzzle(frame, layers, panel, area, signature, vstack(sees, format="csr"))
+
+
+def _discs(frame: Inclusion, panel: int) -> _Discs:
+    stand, columns = frame.stand, frame._schedule.columns(panel)
+    tree, visit = np.nonzero(frame.radius_m[:, columns])
+    year = columns[visit]
+    zones = np.column_stack([stand.x[tree], stand.y[tree], frame.radius_m[tree, year]])
+    # Zones that differ by less than a nanometre are one disc: where they cross is mere rounding.
+    _, first, disc = np.unique(zones.round(9), axis=0, return_index=True, return_inverse=True)
+    distinct = zones[first]
+    # The keys only name the pieces, so their seed is fixed.
+    key = np.random.default_rng(0).integers(2**64, size=len(distinct), dtype=np.uint64)
+    x, y, radius = distinct.T.copy()
+    return _Discs(x, y, radius, key, tree * len(stand.years) + year, disc.ravel())
+
+
+def _refuse_if_too_large(layers: tuple[_Discs, ...]) -> None:
+    pieces = observations = 0.0
+    for discs in layers:
+        count, depth = expected_size(discs.x, discs.y, discs.radius)
+        pieces += count
+        observations += count * depth * len(discs.cell) / max(len(discs.x), 1)
+        if pieces > _MOST_PIECES or observations > _MOST_OBSERVATIONS:
+            raise ValueError(
+                f"This puzzle is too large to build: it would have over {round(pieces, -3):,.0f}"
+                f" pieces and {round(observations, -3):,.0f} observations, and the limits are"
+                f" {_MOST_PIECES:,} and {_MOST_OBSERVATIONS:,}. {_SIMULATE}"
+            )
+    refuse_if_too_large(1000 * pieces + 50 * observations, "This puzzle", lambda _: _SIMULATE)
