@@ -228,6 +228,8 @@ def test_synthetic_logs():
     assert resultant == pytest.approx(np.exp(-(np.radians(15) ** 2) / 2), abs=0.015)
     assert not np.array_equal(random.x, fs.synthetic_logs(tract, seed=2).x)
     assert not np.isin(random.x, tract.random_points(4000, seed=1)).any()
+    on_midpoints = fs.simulate(fs.CircularPlot(1e-4), random, tract, "count", 10, 400, seed=1)
+    assert on_midpoints.mean == 0
     for bad in ({"azimuth_deg": "north"}, {"spread_deg": -1}, {"logs_per_ha": 1e9}):
         with pytest.raises(ValueError, match=r"azimuth_deg|spread_deg|limit"):
             fs.synthetic_logs(tract, **bad)

@@ -49,8 +49,8 @@ def integrals(function: Any, logs: "Logs") -> Floats:
     mean = integrate(scaled, len(logs), _STEPS, _TOLERANCE)
     logs._refuse(
         mean.imag > 1e-6,
-        "the attribute function is too rough to integrate. It must be bounded, and give the same value whenever"
-        " it is asked about the same place, without random numbers.",
+        "the attribute function is too rough to integrate. It must be bounded, and give the same"
+        " value whenever it is asked about the same place, without random numbers.",
     )
     # A butt of exactly the smallest diameter leaves a trace that is only integration error.
     return np.where(abs(mean.real) > mean.imag, mean.real, 0) * scale * logs.length_m
