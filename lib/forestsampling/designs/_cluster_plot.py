@@ -17,7 +17,7 @@ from ..populations._base import Population
 from ._base import Design, Points
 from ._circular_plot import CircularPlot
 from ._cluster_placements import Vector
-from ._cluster_protocols import SUBPLOT_CORRECTION, cluster_protocol, subplot_centres
+from ._cluster_protocols import RESTORING, SUBPLOT_CORRECTION, cluster_protocol, subplot_centres
 from ._corrections import CLUSTER_ONLY, CORRECTIONS, check_symmetry, correction_of
 from ._protocol import Protocol, reach_m
 
@@ -184,7 +184,7 @@ class ClusterPlot(Design):
                 'A buffer belongs to the whole cluster. Give the cluster "buffer" or'
                 ' "subplot_buffer", and the subplot no correction.'
             )
-        free = name in (None, "vectorwalk", "vectorwalk_stop", "reflection", "mandallaz")
+        free = name is None or name in RESTORING
         if own is not None and not free and own != SUBPLOT_CORRECTION.get(name):
             raise ValueError(
                 f"{name!r} already decides how objects are tallied, so the subplot's {own!r} would"

@@ -12,12 +12,11 @@ from ._base import Design, Points
 from ._cluster_placements import Folded, Heaped, Satellite, Vector, chain
 from ._protocol import Placement, Plot, Protocol, Tally
 
+#: The corrections under which subplots make up for those that the boundary prevents.
+RESTORING = ("vectorwalk", "vectorwalk_stop", "reflection", "mandallaz")
 #: What happens inside each subplot, unless the subplot has a correction of its own.
 SUBPLOT_CORRECTION: dict[str | None, str] = {
-    "vectorwalk": "walkthrough",
-    "vectorwalk_stop": "walkthrough",
-    "reflection": "walkthrough",
-    "mandallaz": "walkthrough",
+    **dict.fromkeys(RESTORING, "walkthrough"),
     "subplot_walkthrough": "walkthrough",
     "subplot_mirage": "mirage",
 }
@@ -38,9 +37,9 @@ def cluster_protocol(
         plots = _whole_cluster(subplot, vectors, centres, correction, population, tract)
     else:
         plots = [
-            Plot(chain(centre, plot.placement), plot.tally)
+            Plot(chain(centre, plot.placement), plot.tally, 0 if correction in RESTORING else j)
             for plot in single.corrected_plots(subplot, inner, population, tract)
-            for centre in centres
+            for j, centre in enumerate(centres)
         ]
     width = {"buffer": span + reach, "subplot_buffer": reach, "mandallaz": span}.get(
         str(correction)
@@ -54,7 +53,6 @@ def cluster_protocol(
         randomness="point" if vectors[0].turns else subplot.randomness,
         subplots=len(vectors) + 1,
         span_m=span,
-        apart=correction in ("walkthrough", "walkabout"),
         opposites=correction == "reflection" and vectors[0].turns,
     )
     if correction == "mandallaz":
@@ -102,17 +100,17 @@ def _whole_cluster(
     if correction == "mirage":
         span = max(vector.length for vector in vectors)
         images = single.mirage(tract, span + single.longest_reach(subplot, population))
-        return [Plot(chain(image, centre)) for image in images for centre in centres]
+        return [Plot(chain(image, c), group=j) for image in images for j, c in enumerate(centres)]
     if correction == "walkabout":
         about = single.walkabout(subplot, tract, len(vectors), from_sample_point=True)
         central = Plot(centres[0], single.walkthrough(subplot, tract))
-        return [central, *(Plot(centre, about) for centre in centres[1:])]
+        return [central, *(Plot(centre, about, j) for j, centre in enumerate(centres) if j)]
     tally = None
     if correction == "walkthrough":
         tally = _walkthrough(subplot, tract)
     elif correction == "zone_area":
         tally = _zone_area(subplot, vectors, population, tract)
-    return [Plot(centre, tally) for centre in centres]
+    return [Plot(centre, tally, j) for j, centre in enumerate(centres)]
 
 
 def _walkthrough(subplot: Design, tract: Tract) -> Tally:

@@ -47,8 +47,16 @@ class Placement:
 
 @dataclass(frozen=True)
 class Plot:
+    """One plot of a protocol.
+
+    The audit adds up the plots of a `group` before it integrates, so they must share a tally
+    that depends on the centre alone. Plots that make up for each other's losses belong together:
+    their sum is smooth, while each of them has thin slivers.
+    """
+
     placement: Placement
     tally: Tally | None = None
+    group: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +75,6 @@ class Protocol:
         The longest walk from a sample point to a subplot.
     installed : callable, optional
         For a ratio estimator, the number of subplots installed from each point.
-    apart : bool
-        True if the plots' tallies are unrelated at one centre, so the audit takes them one by one.
     opposites : bool
         True if what one orientation loses the opposite one gains, so the audit takes them together.
     """
@@ -82,7 +88,6 @@ class Protocol:
     subplots: int = 1
     span_m: float = 0.0
     installed: Callable[[Points], Floats] | None = None
-    apart: bool = False
     opposites: bool = False
 
     @cached_property

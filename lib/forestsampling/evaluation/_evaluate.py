@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, Ints, generator, name_rows, point_array
+from .._runs import Runs
 from .._work import in_threads, progress
 from ..designs._base import Design, Points
 from ..designs._protocol import Plot, Protocol
 from ..geometry._tract import Tract
 from ..populations._base import Population
-from ._pairs import Grid, Runs, Strips, candidates
+from ._pairs import Grid, Strips, candidates
 
 
 def evaluate(

@@ -5,7 +5,7 @@ back to the sample points that lead there, and the tally code that `simulate` us
 from them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -39,16 +39,14 @@ class _Start:
 def _starts(protocol: Protocol, tolerance: float) -> list[_Start]:
     """Return the starts for objects clear of the boundary, near a straight one, near a bent one."""
     root2, root3, root4 = ((1e-3 / tolerance) ** (1 / power) for power in (2, 3, 4))
+    circular, random = protocol.design.symmetry == "circular", bool(protocol.randomness)
+    # A zone that does not fill its shape has an outline of its own to be found.
+    inner = int(8 * root4 if circular or random else 16 * root3)
+    straight = _Start(int(32 * root3), inner, int(32 * root4), _SLIVERS)
+    clear = _Start(6, 2, 2, 0) if circular else replace(straight, draws=int(16 * root4))
     # Over many draws, what one set of nodes misses another finds.
-    fine = (64, 16) if protocol.randomness else (128, 32)
-    clear = _Start(int(32 * root3), int(8 * root4), int(16 * root4), _SLIVERS)
-    if protocol.design.symmetry == "circular":
-        clear = _Start(6, 2, 2, 0)
-    return [
-        clear,
-        _Start(int(32 * root3), int(8 * root4), int(32 * root4), _SLIVERS),
-        _Start(int(fine[0] * root2), int(fine[1] * root3), int(32 * root4), _SLIVERS),
-    ]
+    outer, inner = (48, 12) if random else (128, 32)
+    return [clear, straight, replace(straight, outer=int(outer * root2), inner=int(inner * root3))]
 
 
 def expected_weights(
@@ -83,7 +81,8 @@ def expected_weights(
             if not plot.placement.only_at_edge
             or (level and np.any(plot.placement.may_serve(*where)))
         ]
-        groups = [[plot] for plot in plots] if protocol.apart else [plots]
+        numbers = sorted({plot.group for plot in plots}) if level else [None]
+        groups = [[plot for plot in plots if n in (None, plot.group)] for n in numbers]
         share = tolerance * (1 - start.slivers) / len(groups)
         parts = (
             _Integral(protocol, group, attribute, start).over_draws(objects[chosen], share)
@@ -110,12 +109,13 @@ class _Integral:
         amount = self.protocol.population._take(objects).amount(self.attribute)
         if not self.protocol.randomness:
             return self._over_pieces(objects, amount, None, tolerance)
-        return integrate(
-            lambda i, u: self._over_pieces(objects[i], amount[i], (u + _PHASE) % 1, tolerance / 3),
-            len(objects),
-            self.start.draws,
-            tolerance * 2 / 3,
-        )
+        span = 0.5 if self.protocol.opposites else 1
+
+        def drawn(i: Ints, u: Floats) -> Any:
+            draw = (span * u + _PHASE) % 1
+            return self._over_pieces(objects[i], amount[i], draw, tolerance / 3)
+
+        return integrate(drawn, len(objects), int(span * self.start.draws), tolerance * 2 / 3)
 
     def _over_pieces(self, objects: Ints, amount: Floats, draw: Any, tolerance: float) -> Any:
         pieces = list(self.protocol.design.pieces(self.protocol.population._take(objects), draw))

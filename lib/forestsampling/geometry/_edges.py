@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from .._checks import Floats, Ints
+from .._runs import Runs
 
 _BRANCHES = 4
 _TOUCH_M = 1e-9
@@ -24,6 +25,7 @@ class Edges:
         self.x, self.y = start.T.copy()
         self.dx, self.dy = (end - start).T.copy()
         low, high = np.minimum(start, end), np.maximum(start, end)
+        self._lanes: dict[tuple[float, float], tuple[float, float, Ints, Ints]] = {}
         self._levels: list[tuple[Floats, Floats, Floats]] = []
         while True:
             x, y = ((low + high) / 2).T.copy()
@@ -50,11 +52,33 @@ class Edges:
             query, node = query[column], child[branch, column]
         return query, node
 
+    def _in_lane(self, x: Floats, y: Floats, ux: float, uy: float) -> tuple[Ints, Ints]:
+        """Return (walk, edge) pairs for parallel walks, from the exits listed for each lane."""
+        if (ux, uy) not in self._lanes:
+            exits = np.flatnonzero(ux * self.dy - uy * self.dx > 0)
+            high = (self.x * uy - self.y * ux)[exits] + 1e-6
+            low = high + (self.dx * uy - self.dy * ux)[exits] - 2e-6
+            origin, count = low.min(), 4 * len(exits) + 60
+            width = (high.max() - origin) / (count - 1)
+            first, last = (((side - origin) / width).astype(np.intp) for side in (low, high))
+            edge, lane = Runs(exits, first, last - first + 1).expand()
+            order = np.argsort(lane, kind="stable")
+            starts = np.searchsorted(lane[order], np.arange(count + 1))
+            self._lanes[ux, uy] = origin, width, starts, edge[order]
+        origin, width, starts, edges = self._lanes[ux, uy]
+        lane = np.clip((x * uy - y * ux - origin) / width, 0, len(starts) - 2).astype(np.intp)
+        walk, slot = Runs(np.arange(len(x)), starts[lane], starts[lane + 1] - starts[lane]).expand()
+        return walk, edges[slot]
+
     def exit_distance(self, x: Floats, y: Floats, ux: Floats, uy: Floats, limit: float) -> Floats:
         """Return how far a walk from inside goes before it leaves, or `limit` if it stays."""
-        half = np.full(len(x), limit / 2)
-        query, edge = self._candidates(x + half * ux, y + half * uy, half, (ux, uy))
-        ux, uy, dx, dy = ux[query], uy[query], self.dx[edge], self.dy[edge]
+        if np.ndim(ux):
+            half = np.full(len(x), limit / 2)
+            query, edge = self._candidates(x + half * ux, y + half * uy, half, (ux, uy))
+            ux, uy = ux[query], uy[query]
+        else:
+            query, edge = self._in_lane(x, y, float(ux), float(uy))
+        dx, dy = self.dx[edge], self.dy[edge]
         ex, ey = self.x[edge] - x[query], self.y[edge] - y[query]
         outward = ux * dy - uy * dx
         side = ex * uy - ey * ux

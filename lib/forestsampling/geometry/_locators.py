@@ -10,6 +10,7 @@ from ._edges import Edges
 
 _RASTER_CELLS = 500_000
 _MARGIN_CELLS = 3
+_FREE_STEPS = 6
 
 
 class BoxLocator:
@@ -86,8 +87,14 @@ class RasterLocator:
         return self._clearance[self._cells(x, y)]
 
     def exit_distance(self, x: Floats, y: Floats, ux: Floats, uy: Floats, limit: float) -> Floats:
+        if not np.ndim(ux):
+            return self._edges.exit_distance(x, y, ux, uy, limit)
         distance = np.full(len(x), limit)
-        ux, uy = np.broadcast_to(ux, x.shape), np.broadcast_to(uy, x.shape)
-        near = np.flatnonzero(self.clearance(x + ux * limit / 2, y + uy * limit / 2) <= limit / 2)
+        # Steps as long as the clearance cannot cross an edge. Most walks finish in a few.
+        near, free = np.arange(len(x)), self.clearance(x, y)
+        for _ in range(_FREE_STEPS):
+            near, free = near[free < limit], free[free < limit]
+            free += self.clearance(x[near] + free * ux[near], y[near] + free * uy[near])
+        near = near[free < limit]
         distance[near] = self._edges.exit_distance(x[near], y[near], ux[near], uy[near], limit)
         return distance

@@ -97,5 +97,8 @@ def weight_map(
         zorder=4,
     )
     if colorbar:
-        ax.figure.colorbar(dots, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label="expected weight")
+        key = ax.inset_axes((1.03, 0, 0.04, 1))
+        ax.figure.colorbar(dots, cax=key, label="expected weight")
+        if not (audit.weights[order] > 1).any():
+            key.set_ylim(1 - spread, 1)
     return ax
