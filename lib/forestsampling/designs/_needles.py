@@ -24,11 +24,21 @@ def seen_from(logs: Logs, at: Points) -> tuple[Floats, Floats]:
     return -along, -across
 
 
-def sausage_box(logs: Logs, radius_m: float) -> Zone:
-    """Return the rectangle round each log's sausage."""
+def sausage_bounds(logs: Logs, radius_m: float) -> Zone:
+    """Return each sausage's extent north and east, which leaves the fewest points to be tried."""
     if not isinstance(logs, Logs):
         raise TypeError(f"This design samples Logs, not {type(logs).__name__}.")
-    return Zone.box(logs.x, logs.y, logs.length_m + 2 * radius_m, 2 * radius_m, logs.azimuth_deg)
+    north, east = (np.abs(a) * logs.length_m + 2 * radius_m for a in (logs.axis_y, logs.axis_x))
+    return Zone.box(logs.x, logs.y, north, east)
+
+
+def sausage_strips(logs: Logs, radius_m: float, count: int = 1) -> list[Zone]:
+    """Return the rectangle that fits each sausage, cut lengthwise into strips."""
+    length, width = logs.length_m + 2 * radius_m, 2 * radius_m / count
+    return [
+        Zone.box(*logs._position(0, offset), length, width, logs.azimuth_deg)
+        for offset in (np.arange(count) + 0.5) * width - radius_m
+    ]
 
 
 def sausage_area(length_m: Any, radius_m: float) -> Floats:

@@ -9,7 +9,7 @@ from .._checks import Floats, positive
 from ..geometry._zone import Zone
 from ..populations._logs import Logs
 from ._base import Design, Points
-from ._needles import measured, reaches_circle, sausage_area, sausage_box
+from ._needles import measured, reaches_circle, sausage_area, sausage_bounds, sausage_strips
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,10 @@ class Sausage(Design):
         return sausage_area(measured("length_m", length_m), self.radius_m)
 
     def zone(self, objects: Logs) -> Zone:
-        return sausage_box(objects, self.radius_m)
+        return sausage_bounds(objects, self.radius_m)
+
+    def pieces(self, objects: Logs, draw: Any) -> list[Zone]:
+        return sausage_strips(objects, self.radius_m)
 
     def density(self, objects: Logs, at: Points, attribute: Any) -> Floats:
         length = objects.length_m

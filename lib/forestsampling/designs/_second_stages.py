@@ -10,12 +10,11 @@ from .._checks import Floats, choice, positive
 from ..geometry._zone import Zone
 from ..populations._logs import Logs
 from ._base import Design, Points
-from ._needles import ends_in_circle, sausage_box, seen_from
+from ._needles import ends_in_circle, sausage_bounds, sausage_strips, seen_from
 from ._sausage import Sausage
 
 # The audit's first draws are at most this far apart, so it could step over a narrower outcome.
 _NARROWEST = 1 / 8
-_STRIPS = 8
 
 
 def _refuse_narrow_audit(name: str, share: float, whole: float) -> None:
@@ -62,11 +61,11 @@ class CoinFlip(Design):
         return Sausage(self.radius_m).inclusion_area(length_m) * self.chance
 
     def zone(self, objects: Logs) -> Zone:
-        return sausage_box(objects, self.radius_m)
+        return sausage_bounds(objects, self.radius_m)
 
     def pieces(self, objects: Logs, draw: Any) -> list[Zone]:
         _refuse_narrow_audit("chance", self.chance, 1)
-        return [self.zone(objects)]
+        return sausage_strips(objects, self.radius_m)
 
     def density(self, objects: Logs, at: Points, attribute: Any) -> Floats:
         first_stage = Sausage(self.radius_m).density(objects, at, attribute)
@@ -120,16 +119,12 @@ class Sector(Design):
         return Sausage(self.radius_m).inclusion_area(length_m) * self.angle_deg / 360
 
     def zone(self, objects: Logs) -> Zone:
-        return sausage_box(objects, self.radius_m)
+        return sausage_bounds(objects, self.radius_m)
 
     def pieces(self, objects: Logs, draw: Any) -> list[Zone]:
-        """Return `zone` in strips, so that the audit finds the tip of the wedge."""
+        """Return the sausage in strips, so that the audit finds the tip of the wedge."""
         _refuse_narrow_audit("angle_deg", self.angle_deg / 360, 360)
-        length, width = objects.length_m + 2 * self.radius_m, 2 * self.radius_m / _STRIPS
-        return [
-            Zone.box(*objects._position(0, offset), length, width, objects.azimuth_deg)
-            for offset in (np.arange(_STRIPS) + 0.5) * width - self.radius_m
-        ]
+        return sausage_strips(objects, self.radius_m, count=8)
 
     def density(self, objects: Logs, at: Points, attribute: Any) -> Floats:
         along, across = seen_from(objects, at)

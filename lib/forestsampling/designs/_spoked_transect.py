@@ -14,7 +14,7 @@ from ._needles import (
     crosses_spoke,
     measured,
     sausage_area,
-    sausage_box,
+    sausage_bounds,
     seen_from,
     subtended,
 )
@@ -127,7 +127,7 @@ class SpokedTransect(Design):
         return sausage_area(length, self.radius_m) * second_stage(angle, self._gaps)
 
     def zone(self, objects: Logs) -> Zone:
-        return sausage_box(objects, self.radius_m)
+        return sausage_bounds(objects, self.radius_m)
 
     def pieces(self, objects: Logs, draw: Any) -> list[Zone]:
         """Return, for each spoke, the parallelogram from which it cuts the log."""
@@ -149,15 +149,13 @@ class SpokedTransect(Design):
         cos, sin = np.cos(first), np.sin(first)
         cut = np.zeros(len(along), dtype=bool)
         for c, s in zip(np.cos(self._turns), np.sin(self._turns), strict=True):
-            cut |= crosses_spoke(
-                along, across, length, radius, cos * c - sin * s, sin * c + cos * s
-            )
+            spoke = cos * c - sin * s, sin * c + cos * s
+            cut |= crosses_spoke(along, across, length, radius, *spoke)
 
-        angle = None
+        found, angle = np.flatnonzero(cut), None
         if self.probability == "actual":
-            angle = subtended(along, across, length, radius)
-            cut &= angle > 0  # a log that only touches the circle cannot be weighted
-            angle = angle[cut]
+            angle = subtended(along[found], across[found], length[found], radius)
+            found, angle = found[angle > 0], angle[angle > 0]  # a mere touch has no probability
         density = np.zeros(len(cut))
-        density[cut] = objects.amount(attribute)[cut] / self._area(length[cut], angle)
+        density[found] = objects.amount(attribute)[found] / self._area(length[found], angle)
         return density
