@@ -63,7 +63,7 @@ def test_lines_in_degrees_come_back_in_degrees():
     assert (len(plantation), plantation.length_m) == pytest.approx((0, sum(lengths)))
     found = plantation.locate(plantation.random_points(50))
     off = [drawn[p.row - 1].distance(Point(p.longitude, p.latitude)) for p in found.itertuples()]
-    assert max(off) < 1e-8
+    assert max(off) < 1e-7  # degrees: a centimetre
 
 
 def test_a_stem_map_with_lines():

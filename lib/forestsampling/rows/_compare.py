@@ -58,7 +58,10 @@ def compare(
         raise ValueError("trees is empty. Give the numbers of trees at a point, such as [2, 4, 6].")
     cases = [(m, k) for m in METHODS for k in counts if m != "ducey" or k % 2 == 0]
     exact = pd.concat(moments(row, m, attribute, k, points).to_frame() for m, k in cases)
-    exact.index = pd.MultiIndex.from_tuples(cases, names=["method", "trees"])
+    # Codes in rising order, or pandas warns of every selection by method.
+    codes = [[list(METHODS).index(m) for m, _ in cases], [counts.index(k) for _, k in cases]]
+    index = pd.MultiIndex([list(METHODS), counts], codes, names=["method", "trees"])
+    exact.index = index.remove_unused_levels()
     table = exact[["relative_bias", "relative_rmse"]]
     if not whole("replicates", replicates, minimum=0):
         return table
@@ -78,5 +81,5 @@ def compare(
         "simulated_rmse": np.sqrt(square),
         "simulated_bias_error": np.sqrt(np.maximum(square - bias**2, 0) / replicates),
     }
-    index = pd.MultiIndex.from_tuples(cases, names=table.index.names)
-    return table.join(pd.DataFrame(simulated, index=index))
+    pooled = table.index[table.index.isin(cases)]
+    return table.assign(**pd.DataFrame(simulated, index=pooled))

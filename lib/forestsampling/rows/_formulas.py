@@ -18,7 +18,7 @@ METHODS = {
     "ng_mr": "NG-MR",
     "g_rm": "G-RM",
     "ng_rm": "NG-RM",
-    "fixed_length": "Fixed length",
+    "fixed_length": "fixed length",
 }
 RATIOS_OF_MEANS = ("g_rm", "ng_rm")
 
