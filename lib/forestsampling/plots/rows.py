@@ -167,6 +167,7 @@ def plantation_map(
         ax.text(point.x, point.y, point.Index, ha="center", va="center", size=7, bbox=ring)
     ax.autoscale_view()
     ax.set(aspect="equal", xlabel="east (m)", ylabel="north (m)")
+    ax.ticklabel_format(style="plain", useOffset=False)
     return ax
 
 
