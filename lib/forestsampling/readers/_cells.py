@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+import unicodedata
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ _MISSING_NUMBER = {mark.lower() for mark in MISSING_TEXT} | {
     *("none", "nil", "missing", "n.a.", "#nv", ".", "-", "--", "–", "—", "?")
 }
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_WIDE = str.maketrans("−－．，", "--.,")
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '’\xa0\u202f\u2009]\d{3})+([.,]\d*)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = re.compile(r"[+-]?(?:\d+([.,])?\d*|([.,])\d+)(?:[eE][+-]?\d+)?")
@@ -33,11 +35,17 @@ class Numbers(NamedTuple):
     bad: Bools  # not a number
     unclear: Bools  # such as 1,234, where nothing shows which mark is the decimal one
     marks: set[str]  # the decimal marks that the column shows beyond doubt
+    unsettled: bool = False  # whether it has cells such as 1,234 and shows no mark
 
 
-def _distinct(cells: np.ndarray) -> tuple[np.ndarray, list[Any]]:
+def distinct_cells(cells: np.ndarray) -> tuple[np.ndarray, list[Any]]:
     """Return each cell's place among the distinct values; the last of them is None."""
-    codes, values = pd.factorize(cells)
+    try:
+        codes, values = pd.factorize(cells)
+    except TypeError:  # lists and the like
+        codes, values = pd.factorize(
+            objects([c if pd.api.types.is_scalar(c) else str(c) for c in cells])
+        )
     return codes, [*values.tolist(), None]
 
 
@@ -48,12 +56,16 @@ def cell_text(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     text = str(cell)
-    return (text if text.isascii() else text.translate(_INVISIBLE)).strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    text = text.strip()
+    # ="007" is how exports keep a spreadsheet from dropping the zeros.
+    return text[2:-1] if text.startswith('="') and text.find('"', 2) == len(text) - 1 else text
 
 
 def as_text(cells: np.ndarray) -> np.ndarray:
     """Return the cells as trimmed text."""
-    codes, values = _distinct(cells)
+    codes, values = distinct_cells(cells)
     return objects([cell_text(value) for value in values])[codes]
 
 
@@ -62,7 +74,7 @@ def _read(cell: Any, decimal: str | None) -> tuple[float, str]:
     if isinstance(cell, numbers.Number):
         value = float(cell)  # type: ignore[arg-type]
         return (math.nan, "!") if math.isinf(value) else (value, "")
-    text = cell_text(cell).replace("−", "-")
+    text = cell_text(cell).translate(_WIDE)
     if text.lower() in _MISSING_NUMBER:
         return math.nan, ""
     if len(text) > 100:
@@ -91,10 +103,11 @@ def as_numbers(cells: np.ndarray, decimal: str | None, usual: str | None) -> Num
     if cells.dtype.kind in "iufb":
         bad = np.isinf(cells)
         return Numbers(np.where(bad, np.nan, cells.astype(float)), bad, np.zeros_like(bad), set())
-    codes, distinct = _distinct(cells)
+    codes, distinct = distinct_cells(cells)
     read, shown = zip(*(_read(cell, decimal) for cell in distinct), strict=True)
     marks, kinds = set(shown) & {".", ","}, np.array(shown)
     doubted = [f"?{mark}" for mark in ".," if (marks or {usual}) != {mark}]
+    unsettled = not marks and not {"?.", "?,"}.isdisjoint(shown)
     unclear = np.isin(kinds, doubted)
     values = np.where(unclear, np.nan, read)
-    return Numbers(values[codes], (kinds == "!")[codes], unclear[codes], marks)
+    return Numbers(values[codes], (kinds == "!")[codes], unclear[codes], marks, unsettled)

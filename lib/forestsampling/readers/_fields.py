@@ -1,11 +1,13 @@
 """What a reader looks for, and which of a file's columns holds it."""
 
+import difflib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from .._checks import suggestion
 from .._units import plain_name, split_unit, symbol_of, units_like
+from ._sheet import warn
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ class Match:
     places: tuple[int, ...]
     units: tuple[str, ...]  # every unit that was stated for it; more than one is a conflict
     chosen: bool  # named in `columns`
+    names: tuple[str, ...] = ()  # its key there, and its header
 
 
 def mapping(name: str, value: Any, example: str) -> dict[Any, Any]:
@@ -123,10 +126,23 @@ def match_fields(
                 [stated[field.name]] if field.name in stated else [field.split(n)[1] for n in names]
             )
             symbols = tuple(dict.fromkeys(filter(None, found)))
-            matches[field.name] = Match(field, tuple(places), symbols, field.name in chosen)
+            matches[field.name] = Match(
+                field, tuple(places), symbols, field.name in chosen, tuple(names)
+            )
     for name in stated.keys() - matches.keys():
         raise ValueError(f"units names {name}, which {source} lacks. {listing(headers)}")
+    for key in renamed:
+        _warn_if_misspelt(key, [field for field in fields if field.name not in matches])
     return matches, renamed
+
+
+def _warn_if_misspelt(key: str, absent: Sequence[Field]) -> None:
+    for field in absent:
+        stem, unit = field.split(key)
+        jumbled = sorted(stem) == sorted(field.name)
+        if jumbled or difflib.get_close_matches(stem, [field.name], cutoff=0.85):
+            meant = f"{field.name}_{plain_name(unit)}" if unit else field.name
+            warn(f"{key!r} in columns is read as a further attribute. Did you mean {meant!r}?")
 
 
 def _stated_units(

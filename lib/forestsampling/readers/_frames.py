@@ -14,6 +14,8 @@ from ._sheet import warn
 _TRUE_SCALE = 5e-4  # in length, so that areas are right to 0.1 %
 _LOCAL_NAME = "Local equal-area frame"
 _LON_LAT = "EPSG:4326"
+_GEOD = pyproj.Geod(ellps="WGS84")
+_STEP_M = 10.0  # short enough to measure scale and direction at a point
 
 
 def parse_crs(crs: Any) -> pyproj.CRS | None:
@@ -60,13 +62,12 @@ def _probes(points: Floats) -> Floats:
 def _scale_error(points: Floats, crs: pyproj.CRS) -> float:
     """Return the largest relative error of a short distance at these points, in any direction."""
     # Measured on the ellipsoid: the nominal scale of Web Mercator is that of a sphere.
-    step_m, geod = 10.0, pyproj.Geod(ellps="WGS84")
-    steps = np.array([[0, 0], [1, 0], [0, 1]]) * step_m / metres_per_unit(crs)
+    steps = np.array([[0, 0], [1, 0], [0, 1]]) * _STEP_M / metres_per_unit(crs)
     moved = _transform((points[:, None] + steps).reshape(-1, 2), crs, _LON_LAT).reshape(-1, 3, 2)
     start, end = moved[:, [0, 0]], moved[:, 1:]
-    azimuth, _, metres = geod.inv(start[..., 0], start[..., 1], end[..., 0], end[..., 1])
+    azimuth, _, metres = _GEOD.inv(start[..., 0], start[..., 1], end[..., 0], end[..., 1])
     angle = np.radians(azimuth)
-    ground = np.stack([metres * np.sin(angle), metres * np.cos(angle)], axis=-1) / step_m
+    ground = np.stack([metres * np.sin(angle), metres * np.cos(angle)], axis=-1) / _STEP_M
     if not np.isfinite(ground).all():
         return np.inf
     return float(np.abs(np.linalg.svd(ground, compute_uv=False) - 1).max())
@@ -124,19 +125,28 @@ class Move:
 
     def azimuths(self, points: Floats, degrees: Floats) -> Floats:
         """Return azimuths taken at `points` from the file's north as azimuths in the frame."""
+        if self.source and {axis.direction for axis in self.source.axis_info} & {"south", "west"}:
+            raise ValueError(
+                f"The axes of {self.source.name} do not run east and north, so azimuths in it are"
+                " unclear. Give coordinates in place of azimuths, or use another system."
+            )
         if self.source is None or not self.reprojects:
             return degrees % 360
-        angle = np.radians(degrees)
         if self.source.is_geographic:
-            lon_lat, geod = _transform(points, self.source, _LON_LAT), pyproj.Geod(ellps="WGS84")
-            ahead = np.column_stack(
-                geod.fwd(*lon_lat.T.tolist(), [*degrees], [10.0] * len(angle))[:2]
-            )
-            step = _transform(ahead, _LON_LAT, self.frame) - _transform(
-                lon_lat, _LON_LAT, self.frame
-            )
+            lon, lat = _transform(points, self.source, _LON_LAT).T.tolist()
+            ahead = _GEOD.fwd(lon, lat, degrees.tolist(), [_STEP_M] * len(lon))[:2]
+            end = _transform(np.column_stack(ahead), _LON_LAT, self.frame)
+            start = _transform(np.column_stack([lon, lat]), _LON_LAT, self.frame)
         else:
-            step = self(points + 10 * np.column_stack([np.sin(angle), np.cos(angle)])) - self(
-                points
-            )
-        return np.degrees(np.arctan2(*step.T)) % 360
+            start, end = self(points), self(points + _STEP_M * heading(degrees))
+        return azimuth_of(end - start)
+
+
+def heading(degrees: Floats) -> Floats:
+    """Return unit vectors for azimuths, shape (n, 2)."""
+    return np.column_stack([np.sin(np.radians(degrees)), np.cos(np.radians(degrees))])
+
+
+def azimuth_of(vectors: Floats) -> Floats:
+    """Return the azimuths of (n, 2) vectors, in degrees."""
+    return np.degrees(np.arctan2(vectors[:, 0], vectors[:, 1])) % 360

@@ -10,7 +10,7 @@ from .._checks import Floats, choice
 from ..geometry._tract import Tract
 from ..populations._logs import Logs
 from . import _stems
-from ._frames import Move
+from ._frames import Move, azimuth_of, heading
 from ._table import Field, Source, Table, read_table
 
 _BUTT, _TOP = ("butt_x", "butt_y"), ("top_x", "top_y")
@@ -111,7 +111,9 @@ def read_logs(
         )
     own = ["x", "y", "length", "butt_diam_cm", "top_diam_cm", *found]
     extra = _stems.extra_columns(table, Logs, own)
-    return Logs(*middles[measured].T, **found, **extra, _labels=table.rows)
+    return Logs(
+        x=middles[measured, 0], y=middles[measured, 1], **found, **extra, _labels=table.rows
+    )
 
 
 def _form(table: Table) -> tuple[str, ...]:
@@ -161,7 +163,7 @@ def _axes(table: Table, tract: Tract | None, crs: Any) -> tuple[Table, dict[str,
         )
     if form == ("geometry",):
         axes["line_length_m"] = shapely.length(shapely.transform(lines, move))
-    azimuth = np.degrees(np.arctan2(*(tops - butts).T)) % 360
+    azimuth = azimuth_of(tops - butts)
     axes |= {"middle": (butts + tops) / 2, "azimuth_deg": azimuth, "length_m": length}
     return table.without(*unused), axes, move
 
@@ -175,7 +177,7 @@ def _aimed(
     length = _stems.sizes(table, "length", typical=(0.2, 50), most=130)
     middles = move(points)
     if "butt_x" in form:
-        middles = middles + length[:, None] / 2 * _stems.heading(azimuth)
+        middles = middles + length[:, None] / 2 * heading(azimuth)
     return table, {"middle": middles, "azimuth_deg": azimuth, "length_m": length}, move
 
 

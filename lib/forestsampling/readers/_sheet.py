@@ -71,6 +71,7 @@ def from_grid(grid: list[Any], recognise: Recognise, delimiter: str | None = Non
     limit("columns", names)
     limit("cells", width * len(grid))
     rows = [i for i in range(top + 1, len(grid)) if any(map(_filled, grid[i]))]
+    limit("rows", len(rows))
     block = np.full((len(rows), width), None, dtype=object)
     for place, i in enumerate(rows):
         row = grid[i]

@@ -68,6 +68,8 @@ def _from_file(
         _check_zipped_shapefile(path)
         return read_layer(path, layer, encoding, kind)
     data = _unpacked(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError("It is an old or password-protected workbook. Save it as plain xlsx.")
     if data.startswith(b"PK\x03\x04"):
         from ._workbook import read_workbook
 
@@ -77,7 +79,7 @@ def _from_file(
     text = decode(data, encoding, path.name)
     if suffix in (".json", ".geojson") or text.lstrip().startswith("{"):
         return read_geojson(text)
-    return read_delimited(text, recognise)
+    return read_delimited(text, recognise, path.name)
 
 
 def _check_zipped_shapefile(path: Path) -> None:

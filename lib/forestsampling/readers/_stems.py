@@ -45,9 +45,13 @@ AZIMUTH = Field("azimuth", "deg", ("azi", "az", "bearing"))
 
 def source_crs(table: Table, crs: Any, x: str | None = None) -> Any:
     """Return the stated system, or the file's, or WGS 84 if the field `x` is a longitude."""
+    names = table.matches[x].names if x else ()
+    words = {word for name in names for word in plain_name(name).rstrip("12").split("_")}
+    if words & {*_LATITUDE}:
+        raise ValueError(f"{table.name}: {x} is the longitude, not the latitude. Swap the two.")
     if crs is not None:
         return parse_crs(crs)
-    if x is not None and set(plain_name(table.header(x)).rstrip("12_").split("_")) & {*_LONGITUDE}:
+    if words & {*_LONGITUDE}:
         return parse_crs("EPSG:4326")
     return parse_crs(table.sheet.crs) if x is None or table.geometry is None else None
 
@@ -58,6 +62,13 @@ def coordinates(table: Table, x: str, y: str, crs: Any) -> Floats:
     units = [table.unit(x), table.unit(y)]
     unit = units[0] or units[1]
     if unit is None:
+        stated = {symbol for match in table.matches.values() for symbol in match.units}
+        if crs is None and stated & {"in", "ft"}:
+            warn(
+                f"{table.name}: {table.header(x)!r} and {table.header(y)!r} state no unit and are"
+                " taken to be in m, although other columns are in US units. Say which with"
+                f' units={{"{x}": "ft"}} or "m".'
+            )
         return points
     if crs is not None and crs.is_geographic:
         raise ValueError(
@@ -98,7 +109,7 @@ def read_positions(table: Table, crs: Any, x: str = "x", y: str = "y") -> tuple[
 
 def check_coordinates(table: Table, points: Floats, source: Any, owners: Any = None) -> None:
     """Refuse impossible coordinates. `owners` gives the position of each point's row."""
-    bad = ~np.isfinite(points).all(axis=1)
+    bad = ~np.isfinite(points.sum(axis=1))
     problem = "a coordinate is not a finite number. Correct it."
     if not bad.any() and on_earth(source):
         bad = off_earth(points, source)
@@ -124,6 +135,11 @@ def move_to_frame(table: Table, points: Floats, source: Any, tract: Tract | None
         raise TypeError(f"tract must be a Tract, such as read_tract(path), not {tract!r}.")
     check_coordinates(table, points, source, np.arange(len(points)) % len(table))
     frame = parse_crs(tract.crs) if tract is not None else None
+    if frame is not None and (frame.is_geographic or metres_per_unit(frame) != 1):
+        raise ValueError(
+            f"The tract's system, {frame.name}, is not in metres. Make the tract with read_tract,"
+            " which converts it."
+        )
     if not on_earth(source):
         if is_made_here(frame) and crs is None:
             raise ValueError(
@@ -156,7 +172,7 @@ def in_tract(
     inside = np.ones(len(points), dtype=bool)
     if tract is None:
         return table, points, inside
-    table.refuse(~np.isfinite(points).all(axis=1), "too far from the tract to map. Check crs=.")
+    table.refuse(~np.isfinite(points.sum(axis=1)), "too far from the tract to map. Check crs=.")
     inside = tract.contains(points)
     gap = np.zeros(len(points))
     if not inside.all():
@@ -188,11 +204,6 @@ def azimuths(table: Table) -> Floats:
         f"{table.header('azimuth')!r} is more than a full turn. Check its unit; a turn is 400 gon.",
     )
     return degrees
-
-
-def heading(degrees: Floats) -> Floats:
-    """Return unit vectors for azimuths, shape (n, 2)."""
-    return np.column_stack([np.sin(np.radians(degrees)), np.cos(np.radians(degrees))])
 
 
 def sizes(table: Table, name: str, typical: tuple[float, float], most: float) -> Floats:

@@ -27,7 +27,7 @@ import shapely
 
 from .._checks import Bools, Floats, choice, name_rows
 from .._units import convert, plain_name, units_like
-from ._cells import MISSING_TEXT, Numbers, as_numbers, as_text, cell_text
+from ._cells import MISSING_TEXT, Numbers, as_numbers, as_text, cell_text, distinct_cells
 from ._fields import Field, Match, field_named, listing, locate, mapping, match_fields
 from ._sheet import Sheet, warn
 from ._sources import Source, load
@@ -36,6 +36,8 @@ __all__ = ["Field", "Source", "Table", "read_table"]
 
 _ID_NAME = re.compile(r"(^|_|tree|stem|plot|point|log)(id|tag|code)$")
 _ID_VALUE = re.compile(r"0\d|\d{16,}$|\d+[eE]\d+$")  # 007; too long for a float; 12E3
+# SUM and MEAN in capitals may be species codes.
+_SUMMARY = re.compile(r"((?i:(.* |sub)?totals?|average|summe|gesamt)|[Ss]um|[Mm]ean):?")
 _MISSING_CODES = (-999, -9999, -99999)
 
 
@@ -207,7 +209,8 @@ class Table:
     def _parse(self, place: int) -> Numbers:
         usual = "," if self.sheet.delimiter == ";" else "."
         read = as_numbers(self.sheet.cells[place], self.decimal, usual)
-        if read.unclear.any() and not read.marks:  # the other columns may settle it
+        if read.unsettled and (read.unclear.any() or self.sheet.delimiter not in (",", None)):
+            # The other columns may show which mark this file uses.
             others = [as_numbers(cells[:1000], None, None) for cells in self.sheet.cells]
             marks = {mark for other in others if not other.bad.any() for mark in other.marks}
             if len(marks) == 1:
@@ -232,12 +235,13 @@ class Table:
         return read.values
 
     def _attribute(self, place: int, name: str) -> np.ndarray:
-        cells = self.sheet.cells[place]
-        written = [cell.strip() for cell in pd.unique(cells) if isinstance(cell, str)]
+        cells = distinct_cells(self.sheet.cells[place])[1]
+        written = [cell_text(cell) for cell in cells if isinstance(cell, str)]
         if (
             _ID_NAME.search(plain_name(name))
             or (self.sheet.typed and any(cell not in MISSING_TEXT for cell in written))
             or any(map(_ID_VALUE.match, written))
+            or any(isinstance(cell, int) and abs(cell) > 2**53 for cell in cells)
         ):
             return self._text(place)
         read = self._parse(place)
@@ -253,7 +257,7 @@ class Table:
         words = [cell_text(value) for value in values]
         kept = text.isin([*words, *(MISSING_TEXT if None in values else ())])
         if figures := [value for value in values if isinstance(value, int | float | np.number)]:
-            kept |= np.isin(self._parse(place).values, figures)
+            kept |= np.isin(self._parse(place).values, np.array(figures))
         alike = ~kept & text.str.lower().isin([word.lower() for word in words])
         if any(isinstance(value, bool) for value in values):
             return kept | alike  # TRUE, True and true
@@ -300,8 +304,10 @@ def read_table(
 
     @cache
     def meaning(cell: str) -> str | None:
+        if plain_name(cell) in {*named, "wkt", "geometry"}:
+            return plain_name(cell)
         field = field_named(cell, fields)
-        return plain_name(cell) if plain_name(cell) in {*named, "wkt"} else field and field.name
+        return field.name if field else None
 
     def recognise(row: Sequence[Any]) -> int:
         words = (str(cell) for cell in row[:2000] if cell is not None)
@@ -313,9 +319,21 @@ def read_table(
     for key, wanted in keep.items():
         header = key if key in sheet.headers else columns.get(key) or key
         table = table.take(table._kept(locate(header, sheet.headers, name), wanted))
+    table = table.drop(_summaries(table.sheet), "the row is labelled as a total or a mean")
     if not len(table) and not allow_empty:
         raise ValueError(f"{name} has no rows of data. {listing(sheet.headers)}")
     return table
+
+
+def _summaries(sheet: Sheet) -> Bools:
+    """Tell which rows of a spreadsheet start with a word such as Total."""
+    found, empty = np.zeros(len(sheet.rows), dtype=bool), np.ones(len(sheet.rows), dtype=bool)
+    for cells in [] if sheet.typed else sheet.cells:
+        codes, labels = distinct_cells(cells[empty])
+        labels = [cell_text(label) for label in labels]
+        found[empty] = np.array([bool(_SUMMARY.fullmatch(label)) for label in labels])[codes]
+        empty[empty] = np.array([not label for label in labels])[codes]
+    return found & (found.sum() <= len(found) / 2)  # any more, and it is a category
 
 
 def _may_name(word: str, named: Collection[str]) -> bool:

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -18,6 +19,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_END = "\uffff"  # a last line of our own, to tell whether the parser reaches it
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950", "cp1250"]
 
 
@@ -37,10 +39,20 @@ def decode(data: bytes, encoding: str | None, name: str) -> str:
                 f"It is not valid {marked or encoding} at byte {error.start:,}. Save it again as"
                 " UTF-8, or give its true encoding=."
             ) from None
+        patched = data[: error.start + 100_000].decode("utf-8", "replace")
+        sound = len(re.findall("[^\0-\x7f\ufffd]", patched))
+        if sound > 2 * patched.count("\ufffd"):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise ValueError(
+                f"It is UTF-8 but for a character in line {line}. Retype that, or give encoding=."
+            ) from None
         text = data.decode("latin-1") if 0 in start else _from_code_page(data, name)
     text = text.replace("\ufeff", "").rstrip("\x1a\0")  # 1a is the end-of-file mark of DOS
     if "\0" in text:
-        raise ValueError("It is not text. Save it as CSV, xlsx, GeoPackage, shapefile or GeoJSON.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(
+            f"It is not text: line {line} has a zero byte. Save it as CSV, xlsx or a GIS file."
+        )
     return text
 
 
@@ -51,7 +63,10 @@ def _from_code_page(data: bytes, name: str) -> str:
     words = list(dict.fromkeys(piece for piece in pieces if not piece.isascii())) or pieces
     sample, encoding = b" ".join(words), "cp1252"
     # Detection is unreliable on a few accents, so it is kept for whole words in another script.
-    if re.search(rb"[\x80-\xff]{4}", sample):
+    runs = [run.decode("cp1251", "replace") for run in re.findall(rb"[\x80-\xff]{4,}", sample)]
+    if runs and all(re.fullmatch("[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+", run) for run in runs):
+        encoding = "cp1251"
+    elif runs:
         best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
         encoding = best.encoding if best else encoding
     try:
@@ -68,12 +83,12 @@ def _from_code_page(data: bytes, name: str) -> str:
     return text
 
 
-def _records(text: str, delimiter: str, strict: bool = False) -> Any:
+def _records(text: str, delimiter: str) -> Any:
     lines = io.StringIO(text, newline=None)
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
-def read_delimited(text: str, recognise: Recognise) -> Sheet:
+def read_delimited(text: str, recognise: Recognise, name: str) -> Sheet:
     """Split text at the separator that shows the most wanted column names."""
     limit("rows", max(text.count("\n"), text.count("\r")) - HEADER_WITHIN)
 
@@ -88,14 +103,27 @@ def read_delimited(text: str, recognise: Recognise) -> Sheet:
 
     delimiter = max(";,\t| ", key=merit)  # ";" first, so that a lone column may hold 1,5
     limit("cells", text.count(delimiter))
+    return from_grid(_split(text, delimiter, name), recognise, delimiter)
+
+
+def _split(text: str, delimiter: str, name: str) -> list[list[str]]:
+    """Return the rows, watching for a stray quote mark, which swallows the lines after it."""
     grid: list[list[str]] = []
-    # A quote that never closes would swallow the rows after it, so parsing is strict.
-    text = re.sub(rf'" +(?=[{delimiter}\r\n]|\Z)', '"', text) if delimiter != " " else text
-    try:
-        for record in _records(text, delimiter, strict=True):
+    records, line = _records(f"{text}\n{_END}", delimiter), 0
+    with suppress(csv.Error):  # a cell too long to be one, which the check below reports
+        for record in records:
             grid.append(record)
-    except csv.Error as error:
+            if records.line_num > line + 1 and _END not in record[-1]:
+                later = (part for cell in record for part in cell.split("\n")[1:])
+                if any(part.count(delimiter) >= max(len(record) - 1, 1) for part in later):
+                    warn(
+                        f"{name}, row {len(grid)}: a quoted cell holds what look like further rows."
+                        " If they are, remove the stray quote mark."
+                    )
+            line = records.line_num
+    if grid[-1:] != [[_END]]:
+        row = len(grid) + (not grid or _END not in "".join(grid[-1]))
         raise ValueError(
-            f"Row {len(grid) + 1} cannot be split ({error}). Look there for a stray quote mark."
-        ) from None
-    return from_grid(grid, recognise, delimiter)
+            f"Row {row} has a cell that never ends. Look there for a stray quote mark."
+        )
+    return grid[:-1]

@@ -111,7 +111,8 @@ def _cornered(table: Table, crs: Any) -> tuple[Any, Any]:
     for members in np.split(np.argsort(ring, kind="stable"), np.cumsum(np.bincount(ring))[:-1]):
         corners, rows = points[members], np.isin(np.arange(len(table)), members)
         if len(np.unique(corners, axis=0)) < 3:
-            table.refuse(rows, "an outline needs at least three different corners. Add the rest.")
+            label = "".join(f" of {name} {table.text(name)[members[0]]!r}" for name in labels)
+            table.refuse(rows, f"the outline{label} needs at least three different corners.")
         outline = shapely.Polygon(corners)
         if not outline.is_valid:
             rows[members] = _at_crossings(corners)

@@ -9,14 +9,16 @@ from .._checks import Floats, choice
 from ..geometry._tract import Tract
 from ..populations._trees import Trees
 from . import _stems
-from ._frames import Move
+from ._cells import as_text
+from ._frames import Move, heading
 from ._sheet import warn
 from ._table import Field, Source, Table, read_table
 
 DBH = Field("dbh", "cm", ("diameter", "diam", "dia", "bhd", "dap"))
+_PLOT = Field("plot", aliases=("plot_id", "point", "point_id"))
 _FIELDS = [
     *_stems.POSITION,
-    *_stems.coordinate_fields("centre", "center", "plot"),
+    *_stems.coordinate_fields("centre", "center"),
     Field("distance", "m", ("dist",)),
     _stems.AZIMUTH,
     DBH,
@@ -79,9 +81,9 @@ def read_trees(
     --------
     >>> import forestsampling as fs
     >>> import pandas as pd
-    >>> table = pd.DataFrame({"E": [3, 8], "N": [4, 1], "DBH (in)": [10, 20], "Tag": ["007", "8"]})
+    >>> table = pd.DataFrame({"E": [3, 8], "N": [4, 1], "DBH_mm": [254, 508], "Tag": ["007", "8"]})
     >>> trees = fs.read_trees(table, columns={"x": "E", "y": "N"})
-    >>> trees.dbh_cm.round(1).tolist(), trees.tag.tolist()
+    >>> trees.dbh_cm.tolist(), trees.tag.tolist()
     ([25.4, 50.8], ['007', '8'])
     """
     choice("outside", outside, ("error", "drop"))
@@ -111,19 +113,20 @@ def read_trees(
     if table.has("volume"):
         found["volume"] = table.numbers("volume")
     extra = _stems.extra_columns(table, Trees, ["x", "y", "dbh_cm", *found])
-    return Trees(*points.T, **found, **extra, _labels=table.rows)
+    return Trees(x=points[:, 0], y=points[:, 1], **found, **extra, _labels=table.rows)
 
 
 def _positions(table: Table, tract: Tract | None, crs: Any) -> tuple[Table, Floats, Move]:
     """Return the rows with a position, the positions in the frame, and the move to it."""
     mapped = table.geometry is not None or table.has("x", "y")
-    if table.chosen("x", "y") and table.chosen("distance") and table.chosen("azimuth"):
-        raise ValueError(
-            "columns places the trees both by x and y and by distance and azimuth. If x and y are"
-            " the plot's centre, call them centre_x and centre_y."
-        )
     sighted = table.has("distance", "azimuth")
-    if sighted and not table.chosen("x", "y") and (not mapped or table.chosen("distance")):
+    if sighted and (not mapped or table.chosen("distance", "centre_x")):
+        if table.chosen("x", "y") or (table.has("x", "y") and not table.has("centre_x")):
+            raise ValueError(
+                f"{table.name} places the trees both by x and y and by distance and azimuth. In"
+                ' columns, call the first pair "centre_x" and "centre_y" if it is the centre of'
+                ' the plot; otherwise set "x" or "distance" to None.'
+            )
         return _sighted(table.without("x", "y"), tract, crs)
     if not mapped:
         raise table.lacks(
@@ -150,7 +153,17 @@ def _sighted(table: Table, tract: Tract | None, crs: Any) -> tuple[Table, Floats
         raise table.lacks("plot centres for crs=", 'columns={"centre_x": ..., "centre_y": ...}')
     else:
         centres, source = np.zeros((len(table), 2)), None
+        _warn_of_several_plots(table)
     move = _stems.move_to_frame(table, centres, source, tract, crs)
     distance = _stems.sizes(table, "distance", typical=(0.3, 200), most=1000)
-    offsets = distance[:, None] * _stems.heading(move.azimuths(centres, _stems.azimuths(table)))
+    offsets = distance[:, None] * heading(move.azimuths(centres, _stems.azimuths(table)))
     return table, move(centres) + offsets, move
+
+
+def _warn_of_several_plots(table: Table) -> None:
+    for header, cells in zip(table.sheet.headers, table.sheet.cells, strict=True):
+        if _PLOT.rank(header) is not None and len(set(as_text(cells))) > 1:
+            warn(
+                f"{table.name}: the trees of every {header!r} are placed round one origin. Give"
+                " centre_x and centre_y, or pick one plot with keep."
+            )
