@@ -45,6 +45,13 @@ def test_seeds(puzzle):
     assert first.tolist() == again.tolist() != other.tolist()
 
 
+def test_points_do_not_land_on_the_stems_of_a_stand_with_the_same_seed():
+    tract = fs.Tract.rectangle(100, 100)
+    stand, speck = fs.panels.synthetic_stand(tract, ingrowth=0.5), fs.CircularPlot(1e-4)
+    surveys = fs.panels.simulate(speck, stand, tract, "count", 1, 50, 20, allocation="fixed")
+    assert surveys.of(10).mean == 0
+
+
 def test_the_tree_form_from_a_written_tally(puzzle, stand, awkward):
     at, panel = awkward.random_points(12), np.arange(12) % 3
     seen = puzzle.observations.query("year == 2")

@@ -22,7 +22,7 @@ def partitions(puzzle: "Puzzle") -> "pd.DataFrame":
         # 1 for a visit in the set, and enough to spoil the sum for any other.
         score = np.full(len(stand.years), -len(stand.years))
         score[columns] = 1
-        match = (puzzle._by_tree(pieces, score) == len(columns)).tocsr().sorted_indices()
+        match = (puzzle._by_tree(panel, score) == len(columns)).tocsr().sorted_indices()
         chance: dict[tuple[int, ...], float] = defaultdict(float)
         for trees, p in zip(
             np.split(match.indices, match.indptr[1:-1]), puzzle._probability[pieces], strict=True

@@ -64,7 +64,7 @@ class Puzzle(Summarised):
     _panel: Ints
     _area: Floats
     _signature: Keys
-    _sees: Any  # sparse, pieces x (tree x years + year)
+    _sees: tuple[Any, ...]  # sparse, for each panel: its pieces x (tree x years + year)
 
     @property
     def stand(self) -> Stand:
@@ -85,7 +85,7 @@ class Puzzle(Summarised):
             "panel": self._panel + 1,
             "area_m2": self._area,
             "probability": self._probability,
-            "observations": np.diff(self._sees.indptr),
+            "observations": self._observation_counts(),
         }
         return pd.DataFrame(table, pd.RangeIndex(len(self), name="piece"))
 
@@ -94,8 +94,9 @@ class Puzzle(Summarised):
         """A row for each piece, year and tree seen. "share" is the piece's part of the zone."""
         import pandas as pd
 
-        piece = np.repeat(np.arange(len(self)), np.diff(self._sees.indptr))
-        tree, year = np.divmod(self._sees.indices, len(self.stand.years))
+        piece = np.repeat(np.arange(len(self)), self._observation_counts())
+        cell = np.concatenate([sees.indices for sees in self._sees])
+        tree, year = np.divmod(cell, len(self.stand.years))
         table = {
             "piece": piece,
             "year": self.stand.years[year],
@@ -115,7 +116,7 @@ class Puzzle(Summarised):
 
         plan = self.inclusion._schedule
         piece, cycle = np.nonzero(plan.by_visit(plan.visited)[self._panel])
-        value = self._values(attribute, self.inclusion.Pi)[piece, cycle]
+        value = self._values(attribute)[piece, cycle]
         table = {
             "piece": piece,
             "panel": self._panel[piece] + 1,
@@ -155,15 +156,18 @@ class Puzzle(Summarised):
         seen = self.stand.present & plan.visited
         if chance.shape != seen.shape or not (chance[seen] > 0).all():
             raise ValueError(f"Pi must have shape {seen.shape}, and be above zero for every tree.")
-        estimates = self._values(attribute, chance) / self._probability[:, None]
+        amount, chances = self.stand.amount(attribute), self._probability
 
-        def of(weights: Floats) -> tuple[float, float]:
-            estimate = np.einsum("sc,sc->s", estimates, plan.by_visit(weights)[self._panel])
-            return mean_and_variance(estimate, self._probability, self._panel, points, sizes)
+        def of(estimate: Floats) -> tuple[float, float]:
+            return mean_and_variance(estimate, chances, self._panel, points, sizes)
 
-        truth = float(self.stand.amount(attribute).sum(axis=0) @ weights)
-        independent = sum(of(one)[1] for one in np.diag(weights) if one.any())
-        return Moments(truth, *of(weights), independent, self.tract.area_ha)
+        combined, independent = np.zeros(len(self)), 0.0
+        for column in np.flatnonzero(weights).tolist():
+            estimate = weights[column] * self._value(amount, chance, column) / chances
+            combined += estimate
+            independent += of(estimate)[1]
+        truth = float(amount.sum(axis=0) @ weights)
+        return Moments(truth, *of(combined), independent, self.tract.area_ha)
 
     def probability(
         self, seen: Event, given: Event | None = None, *, exactly: bool = False
@@ -250,7 +254,7 @@ class Puzzle(Summarised):
         """Repeat the inventory by drawing pieces, not points. The arguments are `simulate`'s."""
 
         def visit(panel: Ints, rng: np.random.Generator) -> Floats:
-            found = self._values(attribute, self.inclusion.Pi)
+            found = self._values(attribute)
             found *= (self.tract.area_m2 / self._area)[:, None]
             piece = np.empty(len(panel), dtype=np.intp)
             for number in range(len(self._discs)):
@@ -267,13 +271,25 @@ class Puzzle(Summarised):
     def _probability(self) -> Floats:
         return self.inclusion._schedule.probabilities[self._panel] * self._area / self.tract.area_m2
 
-    def _values(self, attribute: str, chance: Floats) -> Floats:
+    def _value(self, amount: Floats, chance: Floats, column: int) -> Floats:
+        """Return each piece's share of one year's amounts (Roesch 2008, eq. 1)."""
+        panel, expanded = column % len(self._sees), np.zeros(amount.shape)
+        trees = np.flatnonzero(amount[:, column])
+        expanded[trees, column] = amount[trees, column] / chance[trees, column]
+        value = np.zeros(len(self))
+        value[self._of_panel(panel)] = self._sees[panel] @ expanded.ravel()
+        return self._probability * value
+
+    def _values(self, attribute: str) -> Floats:
         """Return each piece's share of the attribute at each visit, shape (pieces, cycles)."""
-        plan, amount = self.inclusion._schedule, self.stand.amount(attribute)
-        tree, year = np.nonzero((amount != 0) & plan.visited)
-        expanded = np.zeros((*amount.shape, plan.cycles))
-        expanded[tree, year, year // plan.panels] = amount[tree, year] / chance[tree, year]
-        return self._probability[:, None] * (self._sees @ expanded.reshape(-1, plan.cycles))
+        plan, chance = self.inclusion._schedule, self.inclusion.Pi
+        amount, values = self.stand.amount(attribute), np.zeros((plan.cycles, len(self)))
+        for column in np.flatnonzero(plan.visited).tolist():
+            values[column // plan.panels] += self._value(amount, chance, column)
+        return values.T
+
+    def _observation_counts(self) -> Ints:
+        return np.concatenate([np.diff(sees.indptr) for sees in self._sees])
 
     def _of_panel(self, panel: int) -> Ints:
         return np.arange(*np.searchsorted(self._panel, [panel, panel + 1]))
@@ -283,11 +299,11 @@ class Puzzle(Summarised):
         piece = pieces.take(np.searchsorted(self._signature[pieces], signature), mode="clip")
         return np.where(self._signature[piece] == signature, piece, -1)
 
-    def _by_tree(self, pieces: Ints, score: Ints) -> Any:
+    def _by_tree(self, panel: int, score: Ints) -> Any:
         """Return, sparse, each tree's total score of the years in which each piece sees it."""
         from scipy.sparse import eye_array, kron
 
-        return self._sees[pieces] @ kron(eye_array(len(self.stand)), score[:, None], format="csr")
+        return self._sees[panel] @ kron(eye_array(len(self.stand)), score[:, None], format="csr")
 
     def _where(self, event: Event, exactly: bool) -> Bools:
         if not isinstance(event, Mapping):
@@ -298,7 +314,8 @@ class Puzzle(Summarised):
             score[row] = -1 if exactly else 0
             for year in years if isinstance(years, Iterable) else [years]:
                 score[row, self.inclusion._schedule.column_of(year)] = 1
-        return self._sees @ score.ravel() == np.count_nonzero(score > 0)
+        found = np.concatenate([sees @ score.ravel() for sees in self._sees])
+        return found == np.count_nonzero(score > 0)
 
     def __len__(self) -> int:
         return len(self._area)
@@ -346,7 +363,7 @@ def puzzle(
     >>> len(puzzle), round(puzzle.moments("count", year=3).mean, 9)
     (8, 2.0)
     """
-    from scipy.sparse import csr_array, vstack
+    from scipy.sparse import csr_array
 
     frame = inclusion(
         design, stand, tract, panels, panel_probabilities=panel_probabilities, years=years
@@ -369,7 +386,7 @@ def puzzle(
         sees.append((covers @ holds).sorted_indices())
     panel = np.repeat(np.arange(panels), [len(area) for area, _ in parts])
     area, signature = map(np.concatenate, zip(*parts, strict=True))
-    return Puzzle(frame, layers, panel, area, signature, vstack(sees, format="csr"))
+    return Puzzle(frame, layers, panel, area, signature, tuple(sees))
 
 
 def _discs(frame: Inclusion, panel: int) -> _Discs:

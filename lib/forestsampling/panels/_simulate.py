@@ -121,7 +121,8 @@ def replicate(
 ) -> Surveys:
     """Give every point a panel. `visit` places the points and returns what each visit finds."""
     plan, totals = frame._schedule, frame.stand.amount(attribute).sum(axis=0)
-    sizes, rng = plan.sizes(points, allocation), generator(seed)
+    sizes = plan.sizes(points, allocation)
+    (rng,) = generator(seed).spawn(1)  # the seed's own stream would put points on made-up stems
     shape = (whole("replicates", replicates, minimum=2), points)
     refuse_if_too_large(
         float(replicates) * points * (200 + 24 * plan.cycles),
@@ -229,7 +230,7 @@ def simulate(
     replicates, seed : int
     allocation : {"random", "fixed"}
         Each point draws its own panel, as in Roesch (2008); or each panel has a fixed share of the
-        points, and a year's estimate is the mean of its panel.
+        points, rounded to a whole number, and a year's estimate is the mean of its panel.
 
     Examples
     --------

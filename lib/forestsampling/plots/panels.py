@@ -61,7 +61,7 @@ def puzzle_map(puzzle: Puzzle, panel: int = 1, ax: Axes | None = None) -> Axes:
         for letter, shape in zip(ascii_lowercase, shapes[pieces.index], strict=False):
             free = shape.difference(stems.buffer(0.045 * size))
             if not free.is_empty and (spot := shapely.maximum_inscribed_circle(free)).length > (
-                0.014 * size
+                0.022 * size
             ):
                 ax.annotate(letter, spot.coords[0], ha="center", va="center", style="italic")
     return ax
@@ -147,7 +147,7 @@ def volumes(
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(4))
     ax.zaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set_box_aspect((1, (north - south) / (east - west), 1.05), zoom=0.92)
+    ax.set_box_aspect((1, (north - south) / (east - west), 1.05), zoom=0.86)
     ax.view_init(elev=14, azim=-48)
     return ax
 
@@ -215,7 +215,7 @@ def _stems(ax: Axes, stand: Stand) -> None:
     if len(stand) <= _MOST_NAMES:
         for name, x, y in zip(stand.ids, stand.x, stand.y, strict=True):
             style: dict[str, Any] = {"ha": "center", "weight": "bold", "size": 8}
-            ax.annotate(_name(name), (x, y), (0, 2), textcoords="offset points", **style)
+            ax.annotate(_name(name), (x, y), (0, 3), textcoords="offset points", **style)
 
 
 def _name(name: Any) -> str:
