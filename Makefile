@@ -2,13 +2,22 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book test lab lint install lock clean
+.PHONY: book test test-book lab lint bench pdf install lock clean
 
 book: $(READY)
 	$(BIN)/forestsampling book
 
 test: $(READY)
 	$(BIN)/pytest -n 2 -q
+
+test-book: book
+	$(BIN)/pytest -q tests/browser/site_checks.py
+
+pdf: book
+	$(BIN)/python -m forestsampling.running._pdf
+
+bench: $(READY)
+	$(BIN)/python benchmarks/run.py $(BENCH_FLAGS)
 
 lab: $(READY)
 	$(BIN)/jupyter lab notebooks $(LAB_FLAGS)

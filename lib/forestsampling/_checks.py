@@ -14,6 +14,10 @@ Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 
 
+class InputWarning(UserWarning):
+    """Something that a user should know about their data, such as rows that were left out."""
+
+
 def positive(name: str, value: Any) -> float:
     """Return a finite number above zero."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
@@ -73,6 +77,10 @@ def point_array(name: str, points: ArrayLike) -> Floats:
     return array
 
 
-def generator(seed: Any) -> np.random.Generator:
-    """Return the random generator for a seed. None is refused, so every result can be rerun."""
-    return np.random.default_rng(whole("seed", seed, minimum=0))
+def generator(seed: Any, stream: str = "") -> np.random.Generator:
+    """Return the random generator for a seed. None is refused, so every result can be rerun.
+
+    Made-up populations name a `stream` of their own; otherwise a survey with the same seed would
+    put its points on their objects.
+    """
+    return np.random.default_rng([whole("seed", seed, minimum=0), *stream.encode()])

@@ -187,7 +187,6 @@ def test_walkthrough_needs_symmetric_or_random_spokes():
         (lambda: fs.spokes.CoinFlip(5, 50), "fraction such as 0.5"),
         (lambda: fs.spokes.Sector(5, 400), "at most 360"),
         (lambda: fs.spokes.Sector(5, 90, "fixed", "walkthrough"), "symmetric"),
-        (lambda: weights(fs.spokes.CoinFlip(5, 0.03), lying(3)), "from 0.125 to 0.875"),
         (lambda: weights(fs.spokes.Sector(5, 350), lying(3)), "from 45 to 315"),
     ],
 )
@@ -228,7 +227,7 @@ def test_all_four_cases_agree_with_clipping_by_shapely():
     assert seen == {(True, 2), (True, 1), (True, 0), (False, 1), (False, 0)}
 
 
-@pytest.mark.parametrize("chance", [0.125, 0.5, 0.875, 1])
+@pytest.mark.parametrize("chance", [0.01, 0.5, 0.99, 1])
 def test_the_coin_is_unbiased(chance):
     assert weights(fs.spokes.CoinFlip(FIA, chance), lying(5)) == pytest.approx(1, abs=1e-3)
 

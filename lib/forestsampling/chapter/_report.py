@@ -12,13 +12,16 @@ import json
 import math
 import numbers
 import os
+import sys
+import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from ._words import number, typeset
+from .._checks import InputWarning
+from ._words import literal, number, typeset
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,13 +34,16 @@ _SCREEN_DPI = 96
 class Report:
     """Writes a chapter's computed prose, figures and tables, and records its results.
 
-    Making one also sets the book's figure style.
+    Making one also sets the book's figure style, and turns the file readers' warnings into notes
+    on the page, which results.json lists too.
     """
 
     def __init__(self) -> None:
         from ..plots import use_style
 
         use_style()
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = _show_warning
         self._numbers: dict[str, dict[str, int]] = {"Figure": {}, "Table": {}}
 
     def say(self, *paragraphs: str) -> None:
@@ -150,6 +156,14 @@ class Report:
     def _caption(self, kind: str, name: str, caption: str) -> str:
         known = self._numbers[kind]  # by name, so that rerunning a cell keeps its number
         return f"**{kind} {known.setdefault(name, len(known) + 1)}.** {' '.join(caption.split())}"
+
+
+def _show_warning(message: Any, category: type[Warning], *where: Any, **more: Any) -> None:
+    if issubclass(category, InputWarning):
+        note = f"> **About your data.** {literal(message)}"
+        _show({"text/markdown": note}, kind="text", note=_json(str(message)))
+    else:
+        sys.stderr.write(warnings.formatwarning(message, category, *where[:2]))
 
 
 def _claim(name: str, statement: str, *facts: Any) -> None:

@@ -54,9 +54,9 @@ class Design(Summarised):
     Attributes
     ----------
     symmetry : {None, "central", "circular"}
-        "central" promises that the density is the same at opposite points about `pivot`, which
-        allows walkthrough. "circular" promises a uniform density on exactly the disc of `zone`,
-        which allows walkabout and the zone area too.
+        "central" promises that the density is the same at opposite points about `pivot` (on
+        average over the draws, if there are any), which allows walkthrough. "circular" promises
+        a uniform density on exactly the disc of `zone`, which allows walkabout and zone_area too.
     randomness : {None, "point", "object"}
         Whether ``at.draw`` is drawn once for each sample point (a random orientation), or anew
         for each object at each point (a coin flip).

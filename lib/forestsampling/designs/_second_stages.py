@@ -13,17 +13,8 @@ from ._base import Design, Points
 from ._needles import ends_in_circle, sausage_bounds, sausage_strips, seen_from
 from ._sausage import Sausage
 
-# The audit's first draws are at most this far apart, so it could step over a narrower outcome.
-_NARROWEST = 1 / 8
-
-
-def _refuse_narrow_audit(name: str, share: float, whole: float) -> None:
-    if share != 1 and min(share, 1 - share) < _NARROWEST:
-        raise ValueError(
-            f"The audit could step over so rare an outcome: it needs {name} from"
-            f" {whole * _NARROWEST:g} to {whole * (1 - _NARROWEST):g}. Use such a value, or"
-            " simulate."
-        )
+# The audit's first draws are at most this far apart, so it could step over a narrower sector.
+_NARROWEST_DEG = 45
 
 
 @dataclass(frozen=True)
@@ -34,7 +25,7 @@ class CoinFlip(Design):
     ----------
     radius_m : float
     chance : float
-        The probability of winning, above 0 and at most 1. `audit` takes 1/8 to 7/8, or 1.
+        The probability of winning, above 0 and at most 1.
     correction : {None, "buffer", "mirage", "walkthrough"}
 
     Examples
@@ -64,7 +55,6 @@ class CoinFlip(Design):
         return sausage_bounds(objects, self.radius_m)
 
     def pieces(self, objects: Logs, draw: Any) -> list[Zone]:
-        _refuse_narrow_audit("chance", self.chance, 1)
         return sausage_strips(objects, self.radius_m)
 
     def density(self, objects: Logs, at: Points, attribute: Any) -> Floats:
@@ -123,7 +113,11 @@ class Sector(Design):
 
     def pieces(self, objects: Logs, draw: Any) -> list[Zone]:
         """Return the sausage in strips, so that the audit finds the tip of the wedge."""
-        _refuse_narrow_audit("angle_deg", self.angle_deg / 360, 360)
+        if 0 < min(self.angle_deg, 360 - self.angle_deg) < _NARROWEST_DEG:
+            raise ValueError(
+                "The audit could step over so rare an outcome: it needs angle_deg from"
+                f" {_NARROWEST_DEG} to {360 - _NARROWEST_DEG}. Use such a value, or simulate."
+            )
         return sausage_strips(objects, self.radius_m, count=8)
 
     def density(self, objects: Logs, at: Points, attribute: Any) -> Floats:

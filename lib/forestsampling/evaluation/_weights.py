@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from .._checks import Floats, Ints
+from .._quadrature import integrate
 from .._work import in_threads, progress
 from ..designs._base import Points
 from ..designs._protocol import Plot, Protocol
 from ..geometry._zone import Zone
 from ._evaluate import not_finite
-from ._quadrature import integrate
 
 # Keeps the starting nodes off the directions that boundaries and logs tend to have.
 _PHASE = 0.0381966011
@@ -112,7 +112,9 @@ class _Integral:
         span = 0.5 if self.protocol.opposites else 1
 
         def drawn(i: Ints, u: Floats) -> Any:
-            draw = (span * u + _PHASE) % 1
+            # A coin's draws run from end to end, so that the rarest outcome has a node.
+            coin = self.protocol.randomness == "object"
+            draw = u * (1 - 1e-12) if coin else (span * u + _PHASE) % 1
             return self._over_pieces(objects[i], amount[i], draw, tolerance / 3)
 
         return integrate(drawn, len(objects), int(span * self.start.draws), tolerance * 2 / 3)

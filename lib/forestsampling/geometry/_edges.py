@@ -23,6 +23,7 @@ class Edges:
         real = (ring[:-1] == ring[1:]) & (start != end).any(axis=1)
         start, end = start[real], end[real]
         self.x, self.y = start.T.copy()
+        self._end_x, self._end_y = end.T.copy()
         self.dx, self.dy = (end - start).T.copy()
         low, high = np.minimum(start, end), np.maximum(start, end)
         self._lanes: dict[tuple[float, float], tuple[float, float, Ints, Ints]] = {}
@@ -113,14 +114,13 @@ class Edges:
         Seen from the centre, each chord replaces a sector of the disc by a triangle.
         """
         disc, edge, first, last = self._chords(x, y, radius)
-        ex, ey, dx, dy = (
-            self.x[edge] - x[disc],
-            self.y[edge] - y[disc],
-            self.dx[edge],
-            self.dy[edge],
+        # In this form a chord's end is exact at a vertex, which the centre may all but touch.
+        ax, ay, bx, by = (
+            (1 - t) * (start[edge] - centre[disc]) + t * (end[edge] - centre[disc])
+            for t in (first, last)
+            for start, end, centre in ((self.x, self._end_x, x), (self.y, self._end_y, y))
         )
-        cross = (last - first) * (ex * dy - ey * dx)
-        dot = (ex + first * dx) * (ex + last * dx) + (ey + first * dy) * (ey + last * dy)
+        cross, dot = ax * by - ay * bx, ax * bx + ay * by
         change = (cross - radius[disc] ** 2 * np.arctan2(cross, dot)) / 2
         return np.bincount(disc, change, minlength=len(x)).astype(float)
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._checks import Floats, Ints
+from .._quadrature import integrate
 
 if TYPE_CHECKING:
     from ._logs import Logs
@@ -32,7 +33,6 @@ def values_of(function: Any, logs: "Logs", h_m: Floats) -> Floats:
 
 def integrals(function: Any, logs: "Logs") -> Floats:
     """Integrate along each axis. The function may jump, as at a smallest diameter."""
-    from ..evaluation._quadrature import integrate
 
     def values(log: Ints, share: Floats) -> Floats:
         some = logs._take(log)

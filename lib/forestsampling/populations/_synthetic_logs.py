@@ -4,7 +4,7 @@ import numbers
 
 import numpy as np
 
-from .._checks import positive, whole
+from .._checks import generator, positive
 from ..geometry._tract import Tract
 from ._logs import Logs
 
@@ -60,9 +60,7 @@ def synthetic_logs(
         raise ValueError(f"azimuth_deg must be a number, or None for random, not {azimuth_deg!r}.")
     if spread_deg != 0:
         positive("spread_deg", spread_deg)
-    # Sample points come from the seed's stream or its spawned children. Sharing one of those would
-    # put the points of a survey with the same seed on the logs' midpoints.
-    rng = np.random.default_rng([whole("seed", seed, minimum=0), *b"logs"])
+    rng = generator(seed, "logs")
     x, y = tract._uniform(count, rng).T
     size = rng.gamma(6.25, 1 / 6.25, count)
     butt = size * positive("mean_butt_diam_cm", mean_butt_diam_cm)

@@ -51,7 +51,7 @@ def synthetic_trees(
             f"That stand would have {count:,} stems; the limit is {_MOST_STEMS:,}. Use at most"
             f" {_MOST_STEMS / tract.area_ha:.3g} stems per ha, or a smaller tract."
         )
-    scale_m, rng = positive("scale_m", scale_m), generator(seed)
+    scale_m, rng = positive("scale_m", scale_m), generator(seed, "trees")
     clumps = tract._uniform(count // _STEMS_PER_CLUMP + 1, rng)
 
     def propose() -> Floats:

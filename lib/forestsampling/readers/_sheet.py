@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from .._checks import InputWarning
+
 MOST = {"bytes": 250_000_000, "rows": 2_000_000, "columns": 2_000, "cells": 40_000_000}
 HEADER_WITHIN = 100  # rows
 
@@ -43,7 +45,7 @@ def warn(message: str) -> None:
     library, frame, level = str(Path(__file__).parents[1]), inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(library):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, UserWarning, stacklevel=level)
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 def objects(values: Sequence[Any]) -> np.ndarray:

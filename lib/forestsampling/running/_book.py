@@ -12,7 +12,8 @@ import nbformat
 from ._errors import RunError
 from ._parameters import read_settings
 from ._run import find_chapter, is_current, run, stored_results
-from ._staging import stage
+from ._scorecard import scorecard
+from ._staging import launch_links, stage
 
 _JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
 
@@ -26,24 +27,31 @@ def build(folder: Path, say: Callable[[str], None], progress: bool = True) -> Pa
     pages = [f"{page}.ipynb" for page in _pages(read_settings(folder / "_toc.yml"))]
     pages = [page for page in pages if page.startswith("notebooks/")]
     done = {page: executed / Path(page).stem / Path(page).name for page in pages}
+    examples, results = folder / "_build" / "data" / "examples", []
     for page, notebook in done.items():
         chapter = find_chapter(folder / page)
         if is_current(chapter, {}, notebook.parent):
             say(f"{chapter.name}: unchanged")
         else:
+            shutil.rmtree(notebook.parent, ignore_errors=True)
             run(chapter, {}, notebook.parent, progress)
-        _check_claims(stored_results(notebook.parent) or {})
+        results.append(stored_results(notebook.parent) or {})
+        _check_claims(results[-1])
 
     shutil.rmtree(source, ignore_errors=True)
     shutil.copytree(folder / "book", source)
     for name in ("_config.yml", "_toc.yml"):
         shutil.copy(folder / name, source)
+    if (folder / "data" / "examples").is_dir():  # pages quote these by their relative paths
+        shutil.copytree(folder / "data" / "examples", examples, dirs_exist_ok=True)
+    repository = read_settings(folder / "_config.yml").get("repository") or {}
     for page, notebook in done.items():
         (source / page).parent.mkdir(parents=True, exist_ok=True)
-        stage(nbformat.read(notebook, as_version=4), source / page)
+        stage(nbformat.read(notebook, as_version=4), source / page, launch_links(repository, page))
+    (source / "scorecard.include").write_text(scorecard(results), encoding="utf-8")
 
     say("Building the pages")
-    built = _sphinx(source)
+    built = sphinx(source)
     for page, notebook in done.items():  # readers download the notebook that runs
         shutil.copy(notebook, built / "_sources" / page)
     shutil.rmtree(site, ignore_errors=True)
@@ -67,7 +75,8 @@ def _check_claims(results: dict[str, Any]) -> None:
         raise RunError(f"These claims of {results['chapter']} no longer hold:{listed}")
 
 
-def _sphinx(source: Path) -> Path:
+def sphinx(source: Path, builder: str = "html") -> Path:
+    """Build staged pages with warnings as errors, and return the folder of the result."""
     command = [
         sys.executable,
         "-c",
@@ -78,9 +87,10 @@ def _sphinx(source: Path) -> Path:
         "--keep-going",
         "-q",
     ]
+    command += ["--builder", builder]
     outcome = subprocess.run(command, capture_output=True, text=True, check=False)
     if outcome.returncode:
         problems = outcome.stderr.split("Traceback (most recent call last)")
         detail = problems[0].strip() or outcome.stderr
         raise RunError(f"The book has warnings or errors:\n{detail}")
-    return source / "_build" / "html"
+    return source / "_build" / builder

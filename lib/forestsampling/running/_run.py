@@ -105,6 +105,7 @@ def run(
     results["results"] = {}
     for recorded in _recorded(notebook, "results"):
         results["results"] |= recorded
+    results["notes"] = list(dict.fromkeys(_recorded(notebook, "note")))
     results["claims"] = list({c["name"]: c for c in _recorded(notebook, "claim")}.values())
     files = {
         f"{chapter.name}.ipynb": nbformat.writes(notebook) + "\n",

@@ -7,6 +7,7 @@ a Report's outputs become ordinary prose, figures and tables that the book's sea
 import base64
 import re
 from pathlib import Path
+from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
@@ -19,7 +20,22 @@ _EQUATION = re.compile(r"\s*\\tag\{(\d+)\}\s*\$\$")
 _MENTION = re.compile(r"\b[Ee]qs?\.\s\(\d+\)(?:(?:,\s|,?\sand\s|\sto\s|–)\(\d+\))*")
 
 
-def stage(notebook: NotebookNode, path: Path) -> None:
+def launch_links(repository: dict[str, Any], page: str) -> str:
+    """Return a line of links that open a notebook online; none until a repository is set."""
+    if not repository.get("url"):
+        return ""
+    found = re.fullmatch(r"https://github\.com/([\w.-]+/[\w.-]+?)(?:\.git)?/?", repository["url"])
+    if found is None:
+        return ""  # Colab opens notebooks from GitHub alone
+    name, branch = found[1], repository.get("branch", "main")
+    return (
+        f"Run this chapter on [Binder](https://mybinder.org/v2/gh/{name}/{branch}?labpath={page}),"
+        f" or on [Colab](https://colab.research.google.com/github/{name}/blob/{branch}/{page})"
+        f" after `%pip install git+https://github.com/{name}@{branch}`."
+    )
+
+
+def stage(notebook: NotebookNode, path: Path, launch: str = "") -> None:
     """Write the book's copy of a notebook, and its figures beside it."""
     cells = []
     for cell in notebook.cells:
@@ -34,6 +50,9 @@ def stage(notebook: NotebookNode, path: Path) -> None:
 
     for cell in prose:
         cell.source = _EQUATION.sub(rf"\n$$ ({path.stem}-\1)", _MENTION.sub(link, cell.source))
+    if launch and prose:
+        title, _, rest = prose[0].source.partition("\n")
+        prose[0].source = f"{title}\n\n{launch}\n{rest}"
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
     nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=notebook.metadata), path)

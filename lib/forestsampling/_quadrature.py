@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Floats, Ints
+from ._checks import Floats, Ints
 
 #: (which function, where in [0, 1]) -> values. An imaginary part is the value's own error.
 Integrand = Callable[[Ints, Floats], Any]
@@ -46,6 +46,7 @@ def _block(function: Integrand, lines: Ints, cells: int, tolerance: float) -> An
         if np.iscomplexobj(parts):
             total.imag += np.bincount(line, parts.imag, count)
 
+    inherited = width / 48 * np.abs((a - 2 * m + b).real)
     for depth in range(_DEEPEST + 1):
         if not line.size:
             break
@@ -56,7 +57,9 @@ def _block(function: Integrand, lines: Ints, cells: int, tolerance: float) -> An
             np.concatenate([start[i] + width / 4, start[j] + 3 * width / 4]),
         )
         left[i], right[j] = new[: len(i)], new[len(i) :]
-        error = width / 6 * _roughness(*(f.real for f in (a, left, m, right, b)))
+        # Beside a kink the roughness can vanish by luck, so some of the parent's error stays.
+        own = width / 6 * _roughness(*(f.real for f in (a, left, m, right, b)))
+        error = np.maximum(own, inherited)
 
         # A cell is done when it fits its share of what is left of its function's tolerance.
         room = tolerance - spent
@@ -73,6 +76,7 @@ def _block(function: Integrand, lines: Ints, cells: int, tolerance: float) -> An
         add(line, (a + 4 * m + b) * (done * (width / 6)))
         keep = np.flatnonzero(~done)
         line, start, a, m, b = line[keep], start[keep], a[keep], m[keep], b[keep]
+        inherited = np.concatenate([own, own])[keep] / 6
     return total + 1j * spent
 
 

@@ -1,0 +1,33 @@
+title: Design-Based Forest Sampling
+author: the Design-Based Forest Sampling developers
+copyright: "2026"
+only_build_toc_files: true
+
+# Setting a GitHub address adds Binder and Colab links to every chapter.
+repository:
+  url: ""
+  branch: main
+
+execute:
+  execute_notebooks: "off"  # papermill has already run them
+
+html:
+  extra_footer: Text and figures are under CC BY 4.0, and code under the MIT licence.
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - forestsampling.running._sphinx
+  recursive_update: true
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    nb_code_prompt_show: Show code
+    nb_code_prompt_hide: Hide code
+    toc_object_entries_show_parents: hide
+    html_theme_options:
+      use_fullscreen_button: false

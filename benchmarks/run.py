@@ -1,0 +1,162 @@
+"""Time the library beside two hand-written baselines, and print Markdown tables.
+
+python benchmarks/run.py [--scbi FILE] [logs] [corrections] [scaling] [import]
+"""
+
+import argparse
+import platform
+import subprocess
+import sys
+import time
+import tracemalloc
+import warnings
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+import forestsampling as fs
+from forestsampling._work import thread_count
+
+CORRECTIONS = [None, "subplot_buffer", "subplot_mirage", "subplot_walkthrough", "walkabout"]
+CORRECTIONS += ["vectorwalk", "vectorwalk_stop", "reflection", "mirage", "buffer", "zone_area"]
+CORRECTIONS += ["mandallaz"]
+SCBI = Path(__file__).resolve().parents[2] / "shared" / "data" / "scbi" / "scbi.stem3.csv.gz"
+
+
+def seconds(work, repeats=1):
+    """The shortest of some wall-clock times."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def peak_mb(work):
+    """Peak memory of Python and NumPy, the result included, in a run that is not timed."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def row(*cells):
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def head(*cells):
+    print()
+    row(*cells)
+    row("---", *["--:"] * (len(cells) - 1))
+
+
+def log_surfaces(_):
+    import baselines
+
+    tract = fs.Tract.rectangle(316, 316)
+    logs = fs.synthetic_logs(tract, 500 / tract.area_ha)
+    columns = baselines.columns(logs)
+    cases = {
+        "sausage": (fs.Sausage(4), (*columns[:5], logs.volume, 4.0)),
+        "pds": (fs.PerpendicularDistance(10_000 / (2 * 50)), (*columns, 50.0)),
+    }
+    head(
+        "surface",
+        "library (ms)",
+        "NumPy loop (ms)",
+        "compiled (ms)",
+        "ratio to compiled",
+        "peak (MB)",
+    )
+    for name, (design, arguments) in cases.items():
+        ours = partial(fs.surface, design, logs, tract, "volume", 0.5)
+        loops = [
+            partial(getattr(baselines, f"{name}_{kind}"), *arguments, 0.5, 632)
+            for kind in ("numpy", "compiled")
+        ]
+        for loop in loops:
+            np.testing.assert_allclose(loop(), ours().values, rtol=1e-9)
+        times = [1000 * seconds(work, 50) for work in (ours, *loops)]
+        row(
+            name, *(f"{t:.1f}" for t in times), f"{times[0] / times[2]:.1f}", f"{peak_mb(ours):.0f}"
+        )
+
+
+def corrections(trees):
+    angle = np.linspace(0, 2 * np.pi, 2000, endpoint=False)
+    outline = (0.93 + 0.05 * np.sin(9 * angle) + 0.02 * np.sin(61 * angle)) * np.array(
+        [200 * np.cos(angle), 320 * np.sin(angle)]
+    )
+    tracts = {
+        "400 m x 640 m": fs.Tract.rectangle(400, 640),
+        "2,000 vertices": fs.Tract(shapely.Polygon(outline.T + np.array([200, 320]))),
+    }
+    for shape, tract in tracts.items():
+        stand, plain = trees.within(tract), None
+        head(f"{shape}, {len(stand):,} stems", "surface (s)", "ratio", "audit (s)", "surveys (s)")
+        for name in CORRECTIONS:
+            if "mirage" in str(name) and "vertices" in shape:
+                continue
+            arguments = fs.ClusterPlot.fia(name), stand, tract, "basal_area"
+            surface = seconds(partial(fs.surface, *arguments, cell_m=1), 2)
+            plain = plain or surface
+            others = (
+                f"{seconds(partial(work, *arguments)):.1f}" for work in (fs.audit, fs.simulate)
+            )
+            row(name or "none", f"{surface:.2f}", f"{surface / plain:.1f}", *others)
+
+
+def scaling(_):
+    design, cases = fs.ClusterPlot.fia("reflection"), []
+    for side in (1, np.sqrt(10)):
+        tract = fs.Tract.rectangle(400 * side, 640 * side)
+        cases.append((design, fs.synthetic_trees(tract, 2002), tract, "basal_area"))
+    pairs = {
+        "1 m surface, stems and area": [partial(fs.surface, *case, cell_m=1) for case in cases],
+        "audit, stems and area": [partial(fs.audit, *case) for case in cases],
+        "surveys, stems and area": [partial(fs.simulate, *case) for case in cases],
+        "surveys, replicates": [partial(fs.simulate, *cases[0], 30, n) for n in (4000, 40_000)],
+    }
+    head("ten times the", "before (s)", "after (s)", "ratio", "peak after (MB)")
+    for name, (small, large) in pairs.items():
+        before, after = seconds(small, 2), seconds(large)
+        row(name, f"{before:.1f}", f"{after:.1f}", f"{after / before:.1f}", f"{peak_mb(large):.0f}")
+
+
+def importing(_):
+    command = [sys.executable, "-c", "import forestsampling"]
+    took = seconds(partial(subprocess.run, command, check=True), 5)
+    print(f"\nStarting Python and importing forestsampling: {took:.2f} s")
+
+
+def main():
+    parts = {
+        "logs": log_surfaces,
+        "corrections": corrections,
+        "scaling": scaling,
+        "import": importing,
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
+    parser.add_argument("--scbi", type=Path, default=SCBI, help="the SCBI stem table of 2018")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"unknown part {unknown.pop()}; choose from {', '.join(parts)}")
+    print(f"Python {platform.python_version()}, NumPy {np.__version__}, {thread_count()} threads")
+    if options.scbi.is_file():
+        with warnings.catch_warnings(action="ignore"):  # three live stems have no diameter
+            names = {"x": "gx", "y": "gy", "dbh_mm": "dbh"}
+            trees = fs.read_trees(options.scbi, names, {"status": "A"}, "drop")
+    else:
+        print("No SCBI stem table was found, so a made-up stand of the same size stands in.")
+        trees = fs.synthetic_trees(fs.Tract.rectangle(400, 640), 51_250 / 25.6, "clustered")
+    for name in options.parts or parts:
+        parts[name](trees)
+
+
+if __name__ == "__main__":
+    main()

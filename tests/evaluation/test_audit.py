@@ -1,0 +1,88 @@
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+import forestsampling as fs
+from forestsampling._quadrature import integrate
+from oracles import POLYGONS, exact_weight
+
+SQUARE = fs.Tract.rectangle(300, 300)
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-6])
+def test_quadrature_of_steps_and_curves_is_within_its_stated_error(tolerance):
+    a, b = np.sort(np.random.default_rng(0).random((2, 300)), axis=0)
+    steps = integrate(lambda i, t: 1.0 * (t > a[i]) + (t > b[i]), 300, 4, tolerance)
+    curves = integrate(lambda i, t: np.sqrt(np.maximum(t - a[i], 0)), 300, 4, tolerance)
+    for found, exact in ((steps, 2 - a - b), (curves, 2 / 3 * (1 - a) ** 1.5)):
+        assert (abs(found.real - exact) <= found.imag).all()
+        assert found.imag.max() <= tolerance
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-5, 1e-7])
+def test_weights_at_a_straight_edge_are_circular_segments(tolerance):
+    depth = np.linspace(0, 0.999, 12)
+    exact = 1 - (np.arccos(depth) - depth * np.sqrt(1 - depth**2)) / np.pi
+    found = fs.audit(
+        fs.CircularPlot(8), fs.Trees(150 + depth, 8 * depth), SQUARE, "count", tolerance
+    )
+    assert (abs(found.weights - exact) <= found.error).all()
+    assert found.error.max() <= tolerance
+
+
+@pytest.mark.parametrize("name", [None, "walkabout", "vectorwalk"])
+def test_one_part_in_a_hundred_thousand_on_a_curved_tract(name):
+    stems = [(0, 72), (20, 40)]
+    tract, trees = fs.Tract(POLYGONS["lobed"]), fs.Trees(*np.transpose(stems))
+    found = fs.audit(fs.ClusterPlot.fia(name), trees, tract, "count", tolerance=1e-5)
+    exact = [exact_weight(name, tract.polygon, *stem) for stem in stems]
+    assert (abs(found.weights - exact) <= found.error).all()
+    assert found.error.max() <= 1e-5
+
+
+@dataclass(frozen=True)
+class Pretender(fs.Design):
+    """FIA's cluster in one loose disc, falsely claiming to be symmetric."""
+
+    correction: str | None = None
+    symmetry = "central"
+
+    def zone(self, trees):
+        return fs.ClusterPlot.fia().zone(trees)
+
+    def density(self, trees, at, attribute):
+        return fs.ClusterPlot.fia().density(trees, at, attribute)
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-4])
+def test_control_walkthrough_on_an_asymmetric_zone_overcounts(tolerance):
+    found = fs.audit(Pretender("walkthrough"), fs.Trees(150, 3), SQUARE, "count", tolerance)
+    assert abs(found.weights[0] - 1.25) <= found.error[0]
+    assert found.biased[0]
+
+
+def test_control_a_wrong_divisor_is_caught_far_from_any_edge():
+    class Careless(fs.CircularPlot):
+        def density(self, trees, at, attribute):
+            return super().density(trees, at, attribute) * np.pi / 3.14
+
+    found = fs.audit(Careless(8), fs.Trees(150, 150), SQUARE, "count")
+    assert found.biased[0]
+    assert found.relative_bias == pytest.approx(np.pi / 3.14 - 1)
+
+
+def test_a_density_that_never_settles_is_reported():
+    class Noisy(fs.CircularPlot):
+        def density(self, trees, at, attribute):
+            return super().density(trees, at, attribute) * (1 + np.sin(1e9 * at.x))
+
+    with pytest.warns(UserWarning, match="missed its tolerance"):
+        assert fs.audit(Noisy(8), fs.Trees(150, 150), SQUARE, "count").error[0] > 1e-3
+
+
+def test_the_bias_weights_each_tree_by_its_attribute():
+    trees = fs.Trees([150, 150, 150], [20, 150, 20], volume=[2, 5, 0])
+    found = fs.audit(fs.ClusterPlot.fia(), trees, SQUARE, "volume")
+    assert found.to_frame().weight.tolist() == pytest.approx([0.75, 1, 0.75])
+    assert (found.bias, found.relative_bias) == pytest.approx((-0.5, -0.5 / 7))

@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+from matplotlib.patches import Circle
+
+import forestsampling as fs
+from forestsampling.plots import clusters
+
+SQUARE = fs.Tract.rectangle(300, 300)
+
+
+def test_a_tally_map_holds_the_whole_zone():
+    image = clusters.tally_map(fs.ClusterPlot.fia("vectorwalk"), fs.Trees(150, 3), SQUARE).images[0]
+    west, east, south, north = image.get_extent()
+    counts = image.get_array().filled(0)
+    assert set(np.unique(counts)) == {0, 1, 2, 4}
+    painted = counts.mean() * (east - west) * (north - south)
+    assert painted == pytest.approx(4 * np.pi * 7.3152**2, rel=0.01)
+
+
+def test_a_protocol_diagram_shows_the_folded_subplot():
+    ax = clusters.protocol_diagram(
+        fs.ClusterPlot.fia("reflection"), fs.Trees(150, 24), SQUARE, (153, 8)
+    )
+    installed = [p.center[1] for p in ax.patches if isinstance(p, Circle) and p.get_fill()]
+    assert sorted(installed) == pytest.approx([8, 36.576 - 8, 36.576 + 8])
+
+
+def test_results_plot_their_own_values():
+    arguments = fs.CircularPlot(8), fs.Trees([150, 150], [0, 150]), SQUARE, "count"
+    assert fs.audit(*arguments).plot().collections[-1].get_array().tolist() == pytest.approx(
+        [0.5], abs=1e-3
+    )
+    assert fs.surface(*arguments, 2).plot().images[0].get_array().max() == pytest.approx(
+        1e4 / 64 / np.pi
+    )
+    assert sum(bar.get_height() for bar in fs.simulate(*arguments, 9, 50).plot().patches) == 50
