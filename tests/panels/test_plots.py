@@ -6,8 +6,9 @@ import forestsampling as fs
 
 def test_the_puzzle_map_names_the_trees_of_its_panel(appendix):
     texts = {text.get_text() for text in fs.plots.panels.puzzle_map(appendix, 1).texts}
-    assert {"A", "B", "C", "D", "a", "b"} <= texts
-    assert "E" not in texts
+    assert texts == set("ABCD")
+    simple = fs.panels.puzzle(fs.AngleCount(3), appendix.stand[[3]], appendix.tract)
+    assert {text.get_text() for text in fs.plots.panels.puzzle_map(simple).texts} == set("Dab")
 
 
 @pytest.mark.parametrize(

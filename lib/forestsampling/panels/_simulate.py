@@ -121,8 +121,7 @@ def replicate(
 ) -> Surveys:
     """Give every point a panel. `visit` places the points and returns what each visit finds."""
     plan, totals = frame._schedule, frame.stand.amount(attribute).sum(axis=0)
-    sizes = plan.sizes(points, allocation)
-    (rng,) = generator(seed).spawn(1)  # the seed's own stream would put points on made-up stems
+    sizes, rng = plan.sizes(points, allocation), generator(seed)
     shape = (whole("replicates", replicates, minimum=2), points)
     refuse_if_too_large(
         float(replicates) * points * (200 + 24 * plan.cycles),

@@ -80,7 +80,7 @@ def synthetic_stand(
         f"A stand of {len(first):,} trees over {years:,} years",
         lambda _: "Use fewer years, fewer stems or a smaller tract.",
     )
-    rng = generator(seed).spawn(3)[2]  # the first two streams place and turn sample points
+    rng = generator(seed, "stand")
     entries = np.repeat(np.arange(1, years), rng.poisson(ingrowth * len(first), years - 1))
     new_x, new_y = tract._uniform(len(entries), rng).T
     start = np.append(first.dbh_cm, np.full(len(entries), _ENTRY_SIZE * mean_dbh_cm))

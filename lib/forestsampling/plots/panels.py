@@ -35,7 +35,7 @@ _MOST_NAMES = 12
 def puzzle_map(puzzle: Puzzle, panel: int = 1, ax: Axes | None = None) -> Axes:
     """Draw one panel's pieces. Zones are solid at the last visit and dashed at earlier ones.
 
-    Up to 26 pieces are lettered, from the largest down, if a letter fits.
+    The pieces are lettered, from the largest down, if each has room for a letter.
 
     Examples
     --------
@@ -58,12 +58,12 @@ def puzzle_map(puzzle: Puzzle, panel: int = 1, ax: Axes | None = None) -> Axes:
     if len(pieces) <= len(ascii_lowercase):
         size = np.sqrt(puzzle.tract.area_m2)
         stems = shapely.multipoints(np.column_stack([seen.x, seen.y + 0.02 * size]))
-        for letter, shape in zip(ascii_lowercase, shapes[pieces.index], strict=False):
-            free = shape.difference(stems.buffer(0.045 * size))
-            if not free.is_empty and (spot := shapely.maximum_inscribed_circle(free)).length > (
-                0.022 * size
-            ):
-                ax.annotate(letter, spot.coords[0], ha="center", va="center", style="italic")
+        free = shapely.difference(shapes[pieces.index].to_numpy(), stems.buffer(0.045 * size))
+        if not shapely.is_empty(free).any():
+            spots = shapely.maximum_inscribed_circle(free)
+            if shapely.length(spots).min() > 0.02 * size:
+                for letter, spot in zip(ascii_lowercase, spots, strict=False):
+                    ax.annotate(letter, spot.coords[0], ha="center", va="center", style="italic")
     return ax
 
 

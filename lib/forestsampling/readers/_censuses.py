@@ -80,7 +80,7 @@ def read_censuses(
     choice("outside", outside, ("error", "drop"))
     sources: list[Any] = list(paths) if isinstance(paths, list | tuple) else [paths]
     dates = _dates(years, len(sources))
-    rng, parts, frame = generator(seed), [], None
+    rng, parts, frame = generator(seed, "censuses"), [], None
     for source, year in zip(sources, dates, strict=True):
         table = read_table(
             source,
