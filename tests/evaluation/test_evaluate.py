@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import forestsampling as fs
-from forestsampling.evaluation import _pairs, _simulate, _surface, _weights
+from forestsampling.evaluation import _evaluate, _pairs, _simulate, _surface, _weights
 from oracles import POLYGONS
 
 TRACT = fs.Tract(POLYGONS["holed"])
@@ -61,6 +61,7 @@ def test_results_do_not_depend_on_chunks_or_threads(monkeypatch, design, layout)
     monkeypatch.setenv("FORESTSAMPLING_THREADS", "1")
     plain = everything()
     monkeypatch.setenv("FORESTSAMPLING_THREADS", "3")
+    monkeypatch.setattr(_evaluate, "_CHUNKS_FOR_THREADS", 2)
     monkeypatch.setattr(_pairs, "CHUNK", 257)
     monkeypatch.setattr(_pairs, "_RUNS_AT_ONCE", 100)
     monkeypatch.setattr(_surface, "_CELLS_AT_ONCE", 900)

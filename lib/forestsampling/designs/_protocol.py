@@ -116,18 +116,19 @@ class Protocol:
 
         `points` gives the sample points of some of the pairs; only those at the edge need them.
         """
-        density = self.design.density(self.population._take(index), centres, attribute)
+        objects = self.population._take(index)
+        density = np.asarray(self.design.density(objects, centres, attribute), dtype=float)
         if np.shape(density) != index.shape:
             raise ValueError(
                 f"{type(self.design).__name__}.density returned shape {np.shape(density)} for"
                 f" {len(index)} pairs. Return one value for each pair of object and point."
             )
-        density = density / self.subplots
+        if self.subplots > 1 or plot.tally is not None:
+            density = density / self.subplots
         if plot.tally is not None:
             edge = np.flatnonzero(self.at_edge[index] & (density != 0))
             if edge.size:
-                objects = self.population._take(index[edge])
-                density[edge] *= plot.tally(objects, centres._take(edge), points(edge))
+                density[edge] *= plot.tally(objects._take(edge), centres._take(edge), points(edge))
         return density
 
 

@@ -15,6 +15,8 @@ from ..geometry._tract import Tract
 from ..populations._base import Population
 from ._pairs import Grid, Strips, candidates
 
+_CHUNKS_FOR_THREADS = 16
+
 
 def evaluate(
     design: Design,
@@ -164,7 +166,8 @@ def _add_plot(
     alone = len(protocol.plots) == 1
     found = total if alone and isinstance(index, Grid) else np.zeros(len(centres.x))
     for batch in candidates(index, protocol.zone, objects):
-        for point, density in in_threads(tally, batch):
+        worth_threads = len(batch) >= _CHUNKS_FOR_THREADS
+        for point, density in in_threads(tally, batch) if worth_threads else map(tally, batch):
             np.add.at(found, point, density)
     if found is not total:
         total[live] += times * found

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-_CELLS_AT_ONCE = 1_000_000
+_CELLS_AT_ONCE = 65_536
 _BYTES_PER_CELL = 40  # the values, and the copies that their moments take
 
 
@@ -121,8 +121,10 @@ def surface(
     x, y = west + (np.arange(nx) + 0.5) * cell_m, south + (np.arange(ny) + 0.5) * cell_m
     values = np.empty((ny, nx))
     sizes = None if protocol.installed is None else np.empty((ny, nx))
-    step = max(_CELLS_AT_ONCE // nx, 1)
+    # Small bands stay in cache, but each one must look through all the objects.
+    step = max(max(_CELLS_AT_ONCE, 2 * len(population)) // nx, 1)
     bands = [slice(row, row + step) for row in range(0, ny, step)]
+    any_inside = False
     for band in progress(bands, "Surface"):
         rows = y[band]
         points = Points(
@@ -130,11 +132,13 @@ def surface(
         )
         grid = Grid(x[0], rows[0], cell_m, nx, len(rows))
         found, size = estimates(protocol, points, attribute, grid, None if bands[1:] else "Surface")
-        found[~protocol.frame._locator.contains(points.x, points.y)] = np.nan
+        inside = protocol.frame._locator.contains(points.x, points.y)
+        any_inside |= bool(inside.any())
+        found[~inside] = np.nan
         values[band] = found.reshape(-1, nx)
         if sizes is not None and size is not None:
             sizes[band] = size.reshape(-1, nx)
-    if np.isnan(values).all():
+    if not any_inside:
         raise ValueError(
             f"No centre of a {cell_m:g} m cell lies in the tract. Use a smaller cell_m."
         )

@@ -48,7 +48,7 @@ class Parameter:
     def parsed(self, text: str) -> Any:
         """Return what a word on the command line means: YAML if that fits, otherwise the text."""
         try:
-            value = parse_yaml(text, f"Parameter {self.name}")
+            value = None if text == "None" else parse_yaml(text, f"Parameter {self.name}")
             self.checked(value)
         except RunError as error:
             try:
