@@ -1,5 +1,8 @@
 import pytest
 
+from forestsampling.running._scorecard import scorecard
+from forestsampling.running._staging import launch_links
+
 
 @pytest.fixture
 def book(tmp_path, notebook):
@@ -34,3 +37,22 @@ def test_a_failing_notebook_fails_the_build(cli, book, notebook, mood, message):
     result = cli("book")
     assert result.exit_code == 1
     assert message in result.output
+
+
+def test_launch_links_appear_only_for_a_repository():
+    page = "notebooks/tiny.ipynb"
+    assert launch_links({"url": ""}, page) == ""
+    links = launch_links({"url": "https://github.com/owner/book.git", "branch": "trunk"}, page)
+    assert "/v2/gh/owner/book/trunk?labpath=notebooks/tiny.ipynb)" in links
+    assert "/github/owner/book/blob/trunk/notebooks/tiny.ipynb)" in links
+
+
+def test_the_scorecard_keeps_printed_digits_and_sets_findings_apart():
+    claim = {"statement": "a < b", "source": "Table 1", "published": 11637.28, "ours": 0.123456}
+    claim |= {"error": None, "verdict": "differs", "why": "Another stand."}
+    added = claim | {"statement": "new", "verdict": "added", "why": None, "source": ""}
+    text = scorecard([{"chapter": "tiny", "claims": [claim, added]}])
+    papers, ours = text.split("## What this book adds")
+    assert "| 0 | 1 | 0 | 1 |" in papers
+    assert "<td>11,637.28</td><td>0.1235</td><td>–</td>" in papers
+    assert ("a &lt; b" in papers, "<td>new" in papers, "<td>new" in ours) == (True, False, True)

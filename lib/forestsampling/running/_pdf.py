@@ -31,7 +31,7 @@ def print_book(folder: Path) -> Path:
         page.emulate_media(media="print", color_scheme="light")
         page.goto((single / "index.html").resolve().as_uri(), timeout=300_000)
         page.evaluate("window.MathJax?.startup.promise")
-        page.evaluate("document.querySelectorAll('.sd-dropdown').forEach(d => d.open = true)")
+        page.evaluate("document.querySelectorAll('.fs-solution').forEach(d => d.open = true)")
         page.evaluate("document.fonts.ready")
         page.pdf(
             path=output,

@@ -69,8 +69,9 @@ def _split(cell: NotebookNode, path: Path) -> list[NotebookNode]:
     text = "\n\n".join(part for part in parts if part)
     cell.outputs = [output for output in cell.outputs if not facts(output)]
     if "solution" in tags and not cell.outputs:
-        code = f"```python\n{cell.source}\n```"
-        return [new_markdown_cell(f"::::{{dropdown}} Solution\n{text}\n\n{code}\n::::")]
+        code = f":::{{dropdown}} Code\n```python\n{cell.source}\n```\n:::"
+        title = "::::{dropdown} Solution\n:class-container: fs-solution"
+        return [new_markdown_cell(f"{title}\n\n{text}\n\n{code}\n::::")]
     if "solution" in tags:
         raise RunError(f"A solution in {path.stem} prints. Use report.say, figure or table.")
     shown = [] if "remove-input" in tags and not cell.outputs else [cell]
