@@ -5,7 +5,7 @@ back to the sample points that lead there, and the tally code that `simulate` us
 from them.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,36 +17,11 @@ from ..designs._base import Points
 from ..designs._protocol import Plot, Protocol
 from ..geometry._zone import Zone
 from ._evaluate import not_finite
+from ._resolution import CLEAR, Start, levels, starts
 
 # Keeps the starting nodes off the directions that boundaries and logs tend to have.
 _PHASE = 0.0381966011
 _NODES_PER_JOB = 600_000
-_STRAIGHT_DEG = 45
-#: Share of the tolerance that is added to the error for slivers that fall between the nodes.
-_SLIVERS = 0.25
-
-
-@dataclass(frozen=True)
-class _Start:
-    """The starting steps round (or along) a zone, across it, and through the draws."""
-
-    outer: int
-    inner: int
-    draws: int
-    slivers: float
-
-
-def _starts(protocol: Protocol, tolerance: float) -> list[_Start]:
-    """Return the starts for objects clear of the boundary, near a straight one, near a bent one."""
-    root2, root3, root4 = ((1e-3 / tolerance) ** (1 / power) for power in (2, 3, 4))
-    circular, random = protocol.design.symmetry == "circular", bool(protocol.randomness)
-    # A zone that does not fill its shape has an outline of its own to be found.
-    inner = int(8 * root4 if circular or random else 16 * root3)
-    straight = _Start(int(32 * root3), inner, int(32 * root4), _SLIVERS)
-    clear = _Start(6, 2, 2, 0) if circular else replace(straight, draws=int(16 * root4))
-    # Over many draws, what one set of nodes misses another finds.
-    outer, inner = (48, 12) if random else (128, 32)
-    return [clear, straight, replace(straight, outer=int(outer * root2), inner=int(inner * root3))]
 
 
 def expected_weights(
@@ -54,34 +29,28 @@ def expected_weights(
 ) -> tuple[Floats, Floats]:
     """Return the weights of some objects, none of whose attribute is zero, and their errors."""
     population = protocol.population._take(objects)
-    near = np.flatnonzero(protocol.at_edge[objects])
-    kind = np.zeros(len(objects), dtype=int)
-    for block in np.array_split(near, len(near) // 5000 + 1):
-        bend = protocol.tract._edges.bend_deg(
-            population.x[block], population.y[block], protocol.reach_m[objects[block]]
-        )
-        kind[block] = np.digitize(bend, [0, _STRAIGHT_DEG])
-
+    kind = levels(protocol, objects)
     # Neighbours along the boundary share a job, so that it can leave out the far sides' plots.
     west, south, east, north = protocol.tract.bounds
     order = np.argsort(np.arctan2(2 * population.y - south - north, 2 * population.x - west - east))
     jobs = []
-    for level, start in enumerate(_starts(protocol, tolerance)):
+    for level, start in enumerate(starts(protocol, tolerance)):
         chosen = order[kind[order] == level]
         nodes = (start.outer + 1) * (start.inner + 1) * (start.draws if protocol.randomness else 1)
         size = max(_NODES_PER_JOB // nodes, 1)
         jobs += [(chosen[i : i + size], level, start) for i in range(0, len(chosen), size)]
 
-    def run(job: tuple[Ints, int, _Start]) -> Any:
+    def run(job: tuple[Ints, int, Start]) -> Any:
         chosen, level, start = job
+        edge = level != CLEAR
         where = population.x[chosen], population.y[chosen], protocol.reach_m[objects[chosen]]
         plots = [
             plot
             for plot in protocol.plots
             if not plot.placement.only_at_edge
-            or (level and np.any(plot.placement.may_serve(*where)))
+            or (edge and np.any(plot.placement.may_serve(*where)))
         ]
-        numbers = sorted({plot.group for plot in plots}) if level else [None]
+        numbers = sorted({plot.group for plot in plots}) if edge else [None]
         groups = [[plot for plot in plots if n in (None, plot.group)] for n in numbers]
         share = tolerance * (1 - start.slivers) / len(groups)
         parts = (
@@ -103,7 +72,7 @@ class _Integral:
     protocol: Protocol
     plots: list[Plot]
     attribute: Any
-    start: _Start
+    start: Start
 
     def over_draws(self, objects: Ints, tolerance: float) -> Any:
         amount = self.protocol.population._take(objects).amount(self.attribute)

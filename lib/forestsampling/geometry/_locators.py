@@ -28,10 +28,19 @@ class BoxLocator:
         return np.abs(np.minimum(across, np.minimum(y - self._south, self._north - y)))
 
     def exit_distance(self, x: Floats, y: Floats, ux: Floats, uy: Floats, limit: float) -> Floats:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            across = np.abs((np.where(ux >= 0, self._east, self._west) - x) / ux)
-            up = np.abs((np.where(uy >= 0, self._north, self._south) - y) / uy)
-        return np.fmin(np.fmin(across, up), limit)
+        across, up = (
+            _travel(x, ux, self._west, self._east),
+            _travel(y, uy, self._south, self._north),
+        )
+        return np.clip(np.minimum(across, up, out=across), 0, limit, out=across)
+
+
+def _travel(start: Floats, speed: Floats, low: float, high: float) -> Floats:
+    """Return how far a walk goes before one of its coordinates leaves [low, high]."""
+    still = np.abs(speed) < 1e-12
+    distance = np.where(still, np.inf, np.where(speed > 0, high, low)) - start
+    distance *= 1 / np.where(still, 1, speed)
+    return distance
 
 
 class RasterLocator:
