@@ -86,3 +86,58 @@ def book(folder: Path, quiet: bool) -> None:
 
     say = (lambda _: None) if quiet else click.echo
     say(f"The book is at {build(folder, say, progress=not quiet)}")
+
+
+@main.command()
+@click.argument("file", type=_PATH)
+@click.option("-o", "--output", type=_PATH, required=True, help="The folder for the results.")
+@click.option(
+    "-w",
+    "--workers",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Runs at a time on this computer. The default is one for each core, up to four.",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address.")
+@click.option("-n", "--dry-run", is_flag=True, help="Check the file, and list the runs to do.")
+@click.option("-q", "--quiet", is_flag=True, help="Show nothing but failures.")
+def sweep(
+    file: Path, output: Path, workers: int | None, scheduler: str | None, dry_run: bool, quiet: bool
+) -> None:
+    """Run a chapter over a grid of parameters, and gather the results in results.csv.
+
+    Repeat the command to resume. FILE is YAML, such as:
+
+    \b
+        format_version: 1
+        chapter: plantation_rows  # or the path of a notebook
+        parameters:
+          replicates: 1000
+        grid:
+          trees: [4, 6, 8]
+          mortality: [0.1, 0.3]
+    """
+    from . import _sweep, _sweep_plan, _sweep_workers
+
+    if workers is not None and scheduler is not None:
+        raise click.UsageError("Give --workers or --scheduler. A cluster has its own workers.")
+    plan = _sweep_plan.read_plan(file)
+    say = (lambda _: None) if quiet else click.echo
+    if dry_run:
+        _sweep.preview(plan, output, click.echo)
+    elif scheduler is None:
+        _sweep.sweep(plan, output, _sweep_workers.local_workers(workers), say, not quiet)
+    else:
+        _sweep.sweep(plan, output, _sweep_workers.dask_workers(scheduler, say), say, not quiet)
+
+
+@main.command()
+@click.argument("name", type=_PATH)
+def new(name: Path) -> None:
+    """Start a thesis in a new folder NAME: a design, a chapter, a test and a book."""
+    from ._new import start_thesis
+
+    start_thesis(name)
+    click.echo(f"Made {name}. Its README.md says what is there. Go into it, and try:")
+    click.echo("  forestsampling run notebooks/nested_plots.ipynb -f parameters.yml -o out/first")
+    click.echo("  forestsampling book")

@@ -26,11 +26,12 @@ def replace_together(folder: Path, files: Mapping[str, str]) -> None:
 
     The last file vouches for the rest: its old copy leaves first and its new one arrives last.
     Should the power fail between the two, the old set is whole in a hidden `.writing-*` folder.
+    A single file is replaced in one step.
     """
     folder.mkdir(parents=True, exist_ok=True)
     work = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
     moves = [(folder / name, work / name) for name in reversed(list(files))]
-    moves = [move for move in moves if move[0].exists()]
+    moves = [move for move in moves if move[0].exists() and len(files) > 1]
     moves += [(work / f"{name}.new", folder / name) for name in files]
     done: list[tuple[Path, Path]] = []
     try:

@@ -4,7 +4,7 @@ import ast
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -20,6 +20,12 @@ _TYPE_NAMES = {"Any": Any, "Literal": Literal, "Path": Path}
 _STRICT = pydantic.ConfigDict(strict=True, allow_inf_nan=False)
 
 
+@cache
+def _adapter(annotation: str) -> pydantic.TypeAdapter:
+    # The annotation is the notebook's own code, which is about to be run anyway.
+    return pydantic.TypeAdapter(eval(annotation, dict(_TYPE_NAMES)), config=_STRICT)
+
+
 @dataclass(frozen=True)
 class Parameter:
     name: str
@@ -30,8 +36,7 @@ class Parameter:
     def checked(self, value: Any) -> Any:
         """Return the value in the declared type, with a Path for each file name."""
         try:
-            # The annotation is the notebook's own code, which is about to be run anyway.
-            adapter = pydantic.TypeAdapter(eval(self.type, dict(_TYPE_NAMES)), config=_STRICT)
+            adapter = _adapter(self.type)
         except (NameError, TypeError) as error:
             raise RunError(
                 f"The type of parameter {self.name} is not understood ({error}). Use built-in"

@@ -45,6 +45,7 @@ def library_hash() -> str:
     return hashlib.sha256(both.encode()).hexdigest()
 
 
+@cache
 def versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
 

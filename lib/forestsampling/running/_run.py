@@ -87,9 +87,14 @@ def stored_results(folder: Path) -> dict[str, Any] | None:
 
 def is_current(chapter: Chapter, values: Mapping[str, Any], folder: Path) -> bool:
     """Tell whether the folder already holds what `run` would write."""
-    stored = stored_results(folder) or {}
-    whole = all((folder / f"{chapter.name}{end}").is_file() for end in (".ipynb", ".html"))
-    return whole and all(stored.get(key) == v for key, v in chapter.provenance(values).items())
+    return holds(folder, chapter.provenance(values))
+
+
+def holds(folder: Path, provenance: Mapping[str, Any]) -> bool:
+    """Tell whether the folder holds a whole result with this provenance."""
+    stored, name = stored_results(folder) or {}, provenance["chapter"]
+    whole = all((folder / f"{name}{end}").is_file() for end in (".ipynb", ".html"))
+    return whole and all(stored.get(key) == value for key, value in provenance.items())
 
 
 def run(

@@ -1,0 +1,62 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from forestsampling.running._parameters import read_settings
+
+
+def test_a_new_thesis_builds_and_its_settings_are_valid(cli, tmp_path):
+    assert cli("new", "oak-woods").exit_code == 0
+    built = cli("book", "oak-woods", "-q")
+    assert built.exit_code == 0, built.output
+    build = tmp_path / "oak-woods" / "_build"
+    assert "Oak woods" in (build / "html" / "index.html").read_text()
+    assert "more precise than" in (build / "html/notebooks/nested_plots.html").read_text()
+    results = json.loads((build / "executed/nested_plots/results.json").read_text())
+    assert abs(results["results"]["relative_bias"]) < 1e-3
+    assert results["results"]["uncorrected_bias"] < -0.02
+    assert list(results["module_sha256"]) == ["my_designs.py"]
+    assert "4 to run" in cli("sweep", "oak-woods/sweep.yml", "-o", "out", "-n").output
+
+
+def test_the_verdict_turns_when_stems_are_counted(cli, tmp_path):
+    cli("new", "t")
+    words = "-f", "t/parameters.yml", "-p", "attribute", "count", "-p", "pattern", "random"
+    assert cli("run", "t/notebooks/nested_plots.ipynb", *words, "-o", "out").exit_code == 0
+    assert "<strong>less precise than" in (tmp_path / "out/nested_plots.html").read_text()
+
+
+def test_its_tests_pass_and_catch_a_wrong_design(cli, tmp_path):
+    def pytest_status():
+        command = [sys.executable, "-B", "-m", "pytest", "-q"]
+        return subprocess.run(command, cwd=tmp_path / "t", capture_output=True).returncode
+
+    cli("new", "t")
+    assert pytest_status() == 0
+    design = tmp_path / "t" / "notebooks" / "my_designs.py"
+    design.write_text(design.read_text().replace("zone.area_m2", "(np.pi * self.outer_m**2)"))
+    assert pytest_status() == 1
+
+
+def test_any_name_can_be_the_title(cli, tmp_path):
+    name = "Åsa's #1 {thesis} & more"
+    assert cli("new", f"deep/{name}").exit_code == 0
+    assert read_settings(tmp_path / "deep" / name / "_config.yml")["title"] == name
+    assert (tmp_path / "deep" / name / ".gitignore").is_file()
+
+
+@pytest.mark.parametrize("name", ["mine", "mine/README.md"])
+def test_nothing_is_overwritten(cli, tmp_path, name):
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine" / "README.md").write_text("years of work")
+    result = cli("new", name)
+    assert (result.exit_code, "already exists" in result.output) == (1, True)
+    assert [path.read_text() for path in (tmp_path / "mine").iterdir()] == ["years of work"]
+
+
+def test_an_empty_repository_can_be_filled(cli, tmp_path):
+    (tmp_path / ".git").mkdir()
+    assert cli("new", ".").exit_code == 0
+    assert (tmp_path / "_toc.yml").is_file()
