@@ -234,3 +234,17 @@ def test_unsuitable_populations():
         fs.surface(fs.PerpendicularDistance(50), fs.Logs(5, 5, 0, 3), HECTARE, "length")
     with pytest.raises(TypeError, match="samples Logs, not Trees"):
         fs.surface(fs.PerpendicularDistance(50), fs.Trees(5, 5), HECTARE, "count")
+
+
+@pytest.mark.parametrize("origin", [(0, 0), (650_000, 6_500_000)])
+@pytest.mark.parametrize("size", ["volume", "coverage"])
+@pytest.mark.parametrize("attribute", ["count", "length"])
+def test_sharp_tips_are_audited_within_the_stated_error(origin, size, attribute):
+    x, y = origin
+    tract = fs.Tract(shapely.box(x, y, x + 100, y + 100))
+    azimuth, solid_type = np.reshape(np.meshgrid([0, 37, 90], [0.5, 1, 2]), (2, -1))
+    pointed = fs.Logs(np.full(9, x + 50.3), y + 50.1, azimuth, 8, 40, 0, solid_type)
+    design = fs.PerpendicularDistance(FACTORS[size], size)
+    audit = fs.audit(design, pointed, tract, attribute, tolerance=1e-6)
+    assert audit.weights == pytest.approx(1, abs=1e-6)
+    assert not audit.biased.any()

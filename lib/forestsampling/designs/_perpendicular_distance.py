@@ -13,6 +13,8 @@ from ..populations._sections import per_metre
 from ._base import Design, Points
 
 SIZES = ("volume", "coverage", "surface_area")
+# A strip of this many roundings of the coordinates is wide enough for its area to be found.
+_ROUNDINGS = 2**16
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,13 @@ class PerpendicularDistance(Design):
     estimator : {"general", "horvitz_thompson"}
         The second divides each log's total by the area of its inclusion zone, so it needs the
         whole log to be measured.
+
+    Notes
+    -----
+    Near a sharp tip the zone is narrower than the rounding of the coordinates, yet it holds its
+    full share of the count and the length. So on a map the general estimator's limiting distance
+    is never below 1.5e-11 times the size of the coordinates (0.1 mm in UTM). Like `limit_m`, that
+    changes the tally and its divisor together, and adds no bias.
 
     Examples
     --------
@@ -90,6 +99,14 @@ class PerpendicularDistance(Design):
         """Return what a tallied log adds per m², from measurements at the perpendicular point."""
         return attribute_per_m / (2 * self._limiting_m(size_per_m))
 
+    def _mapped_m(self, logs: Logs, size_per_m: Floats) -> Floats:
+        """Return the limiting distance, widened where the map's coordinates cannot resolve it."""
+        distance = self._limiting_m(size_per_m)
+        if self.estimator != "general":
+            return distance
+        rounding = np.finfo(float).eps * (abs(logs.x) + abs(logs.y) + logs.length_m)
+        return np.maximum(distance, _ROUNDINGS * rounding)
+
     def _zone_width_m(self, logs: Logs, h_m: Floats) -> Floats:
         return 2 * self._limiting_m(logs._section(self.size, h_m))
 
@@ -101,7 +118,7 @@ class PerpendicularDistance(Design):
     def zone(self, logs: Logs) -> Zone:
         if not isinstance(logs, Logs):
             raise TypeError(f"PerpendicularDistance samples Logs, not {type(logs).__name__}.")
-        widest = 2 * self._limiting_m(logs._column(f"_largest_{self.size}"))
+        widest = 2 * self._mapped_m(logs, logs._column(f"_largest_{self.size}"))
         return Zone.box(logs.x, logs.y, logs.length_m, widest, logs.azimuth_deg)
 
     def pivot(self, logs: Logs, at: Points) -> tuple[Floats, Floats]:
@@ -111,13 +128,15 @@ class PerpendicularDistance(Design):
         along, across = logs._offsets(at.x, at.y)
         h = along + logs.length_m / 2
         beside = np.flatnonzero((h >= 0) & (h <= logs.length_m))
-        size = logs._take(beside)._section(self.size, h[beside])
-        near = (abs(across[beside]) <= self._limiting_m(size)) & (size > 0)
-        tallied, size = beside[near], size[near]
+        candidates = logs._take(beside)
+        size = candidates._section(self.size, h[beside])
+        limit = self._mapped_m(candidates, size)
+        near = (abs(across[beside]) <= limit) & (size > 0)
+        tallied = beside[near]
 
         density, logs = np.zeros(len(h)), logs._take(tallied)
         if self.estimator == "general":
-            density[tallied] = self._tallied_density(logs._along(attribute, h[tallied]), size)
+            density[tallied] = logs._along(attribute, h[tallied]) / (2 * limit[near])
         else:
             density[tallied] = logs.amount(attribute) / self._zone_area_m2(logs)
         return density
