@@ -44,7 +44,7 @@ def test_the_prism_cruise(shared_data):
 
 def test_the_german_inventory(shared_data):
     line = "-d angle_count -p baf '4 m2/ha' --column point tnr --column point enr --keep stp 0"
-    printed = run(f"{line} --column dbh_cm bhd2", shared_data / "german_nfi" / "trees.csv")
+    printed = run(line, shared_data / "german_nfi" / "trees.csv")
     assert "Points used: 115. Empty: 1." in printed
 
 

@@ -160,6 +160,8 @@ def test_the_branches_of_a_fork_are_one_log(written):
         assert result.total == pytest.approx(
             fs.evaluate(design, log, TRACT, attribute, (41, 33))[0]
         )
+    with pytest.raises(ValueError, match="length differs between rows of one log"):
+        fs.estimate(design, written(sheet | {"length_m": [6, 4]}), "count")
     with pytest.raises(ValueError, match="rows 2, 3: Sausage tallies a forked log once"):
         fs.estimate(fs.Sausage(4), written(sheet), "length")
 

@@ -49,6 +49,7 @@ def test_random_panels_give_the_estimate_of_their_points(written):
     assert all(agrees(results[year], VALUES[year]) for year in results)
     change = estimate(written(ROWS), panel_probabilities=CHANCES, year={1: -1, 5: 1})
     assert agrees(change, VALUES[5] - VALUES[1])
+    assert change.to_frame().year[0] == "change from 1 to 5"
 
 
 @pytest.mark.parametrize("columns", [None, {"panel": None}])

@@ -92,6 +92,15 @@ def test_dropping_an_unmeasured_item_warns_and_keeps_its_point(written):
     assert (results["volume"].per_ha, results["count"].per_ha) == pytest.approx((100, 100))
 
 
+def test_a_value_on_a_row_that_was_taken_as_empty_is_not_lost(written):
+    with pytest.warns(UserWarning, match="taken as empty"):
+        tally = written({"point": [1, 2], "dbh_cm": [20, None], "carbon": [1, 3]})
+    with pytest.raises(ValueError, match="row 3: carbon is filled in"):
+        fs.estimate(PLOT, tally, "carbon")
+    with pytest.raises(ValueError, match="Did you mean 'basal_area'"):
+        fs.estimate(PLOT, tally, "basal_aera")
+
+
 def test_an_item_without_a_group_is_shown(written):
     tally = written(SHEET | {"species": ["oak", None, "007", None]})
     groups = fs.estimate(PLOT, tally, "count", by="Species").groups

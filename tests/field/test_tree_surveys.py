@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from scipy import stats
@@ -163,6 +164,15 @@ def test_mandallaz_weights_clusters_and_leaves_out_void_ones(written):
     assert result.empty_points == (values == 0).sum()
     with pytest.raises(ValueError, match="lists 60 of 61 points"):
         fs.estimate(design, written(rows, points=61), "volume")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_order_of_the_rows_does_not_matter(seed, written):
+    design = fs.ClusterPlot.fia("vectorwalk")
+    rows = crew(design, TRACT.random_points(10, seed=seed))
+    shuffled = np.random.default_rng(seed).permutation(rows).tolist()
+    a, b = (fs.estimate(design, written(r), "volume", by="species") for r in (rows, shuffled))
+    pd.testing.assert_frame_equal(a.to_frame(), b.to_frame())
 
 
 def test_a_stated_number_of_points_restores_the_omitted_zeros(written):

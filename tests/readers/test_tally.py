@@ -61,6 +61,11 @@ def test_ways_to_write_an_empty_point(text, read):
             "every row of the point is there twice",
         ),
         ("point,dbh_cm\n1,20\npoint,dbh_cm\n2,30\n", "repeats the header"),
+        ("point,dbh_cm\n1,20\nChecked on 3 May,\n", "row 3: counted as an empty point"),
+        ("point,dbh_cm\nA,20\n---,\n", "row 3: counted as an empty point"),
+        ("stand,plot,dbh_cm\nA,1,20\nB,1,30\n", "'stand' changes within a point"),
+        ("plot,date,dbh_cm\n1,3.5.2015,20\n1,9.5.2020,22\n", "'date' changes within a point"),
+        ("point,dbh_cm,times\n1,20,0\n", "row 2: measured but not counted"),
         ("point,dbh_cm\n1,200\n2,300\n", "implausible"),
     ],
 )
@@ -79,6 +84,8 @@ def test_what_is_doubtful_draws_a_warning(text, message, read):
         (CLEAN + "011,2,,31\n", {"keep": {"species": "oak"}}, "row 6: 'species' is missing"),
         (CLEAN, {"keep_points": {"species": "oak"}}, "changes within a point"),
         ("point,stand,tree\n1,A,1\n2,,\n", {"keep_points": {"stand": "A"}}, "row 3: 'stand' is"),
+        ("plot,point,dbh_cm\n1,1,20\n2,1,30\n", {}, "'plot' changes within a point"),
+        (CLEAN, {"keep": {"point": "007"}}, "every other point would count as zeros"),
         ("site,dbh_cm\n1,20\n", {}, "no column for point"),
         ("point\n1\n1\n2\n", {}, "no column that tells a tree or log from an empty point"),
     ],
@@ -97,6 +104,11 @@ def test_keep_never_removes_a_point_and_keep_points_does(read):
         assert counts(read(text, columns=columns, keep={"stand": "A"})) == (3, 2, 3)
     with pytest.raises(ValueError, match="numbered anew in each stand"):
         read(text)
+
+
+def test_keep_points_out_a_near_miss(read):
+    with pytest.warns(UserWarning, match="row 6: left out, although 'species' is nearly 'oak'"):
+        read(CLEAN + "011,2,oak.,31\n", keep={"species": "oak"})
 
 
 def test_like_trees_without_numbers_are_all_counted(read):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Floats
+from .._checks import Floats, choice
 from ..populations._logs import Logs
 from ..populations._sections import POWERS
 from ..populations._trees import Trees
@@ -62,7 +62,7 @@ def amounts(items: Records, attribute: str) -> tuple[Floats, str | None]:
             return as_logs(items, attribute).amount(attribute), UNITS[attribute]
     why = "which is the attribute to estimate"
     if attribute not in UNITS:
-        items.require(attribute, why)
+        choice("attribute", attribute, dict.fromkeys([*UNITS, *items.columns]))
     unit = items.columns[attribute].unit if attribute in items.columns else UNITS[attribute]
     return items.measured(attribute, why), unit
 

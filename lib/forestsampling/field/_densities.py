@@ -221,6 +221,8 @@ def _per_metre(items: Records, attribute: str) -> tuple[Floats, str | None]:
     amount, unit = amounts(items, attribute)
     if attribute.endswith("_per_m"):
         return amount, unit
+    for name in ("length", attribute):  # each branch repeats the values of its whole log
+        items.shared(name, log, len(items), "log")
     return amount / items.measured("length", why, positive=True) / branches, unit
 
 

@@ -147,8 +147,11 @@ def _attributes(design: Design | str, records: Records, attribute: Any) -> list[
 
 
 def _each_year(records: Records, year: Any) -> bool:
-    panelled = records.has("panel", "year") and len(years_of(records)) > 1
-    return year == "each" or (year is None and panelled)
+    return year == "each" or (year is None and records.has("panel") and _several_years(records))
+
+
+def _several_years(records: Records) -> bool:
+    return len(set(records.text("year")) - {""}) > 1
 
 
 def _years(records: Records, year: Any) -> list[Any]:
@@ -156,7 +159,7 @@ def _years(records: Records, year: Any) -> list[Any]:
         if not records.has("year"):
             raise ValueError(f"{records.name} has no years. Add a column year, or leave year out.")
         return list(years_of(records))
-    if year is None and len(years_of(records)) > 1:
+    if year is None and _several_years(records):
         raise ValueError(
             f'{records.name} holds several years. Pass year="each", or one year. If it is one'
             ' survey in which every point was visited once, read it with columns={"year": None}.'
@@ -285,6 +288,12 @@ def _one(
 ) -> Estimate:
     records = tally._records
     column = attribute if attribute in UNITS else records.find(attribute) or attribute
+    if column not in (*UNITS, "dbh", "diam"):
+        records.refuse(
+            ~records.listed & ~np.isin(records.text(column), ("", "0", "0.0", "-")),
+            f"{attribute} is filled in, but nothing else shows that the row is a tree or log. Give"
+            " it a number in a column tree or log, or empty the cell.",
+        )
     values, tallied, unit = _values(design, tally, column, survey)
 
     def of(rows: Any) -> Estimate:

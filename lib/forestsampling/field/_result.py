@@ -81,6 +81,8 @@ class Estimate(Summarised):
     def _year(self) -> Any:
         if not isinstance(self.year, Mapping):
             return self.year
+        if sorted(self.year.values()) == [-1, 1]:
+            return "change from {} to {}".format(*sorted(self.year, key=self.year.__getitem__))
         return " ".join(f"{weight:+g} x {year}" for year, weight in self.year.items())
 
     def _line(self, units: str) -> dict[str, Any]:

@@ -12,11 +12,11 @@ from ._densities import cuts_across, measurements
 from ._records import Records, warn
 
 _TREE = {
-    "tree": "The tree's number, once at each point.",
+    "tree": "The tree's number, once on each plot.",
     "species": "Or any other grouping.",
     "dbh_cm": "Diameter at breast height.",
 }
-_LOG = {"log": "The log's number, once at each point.", "species": "Or any other grouping."}
+_LOG = {"log": "The log's number, once on each plot.", "species": "Or any other grouping."}
 _LENGTH = {"length_m": "Horizontal length of the whole log, from end to end."}
 _ENDS = {
     "butt_diam_cm": "Diameter at the large end, for volume.",

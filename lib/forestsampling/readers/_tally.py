@@ -10,21 +10,16 @@ from .._checks import Bools, name_rows, whole
 from .._units import plain_name
 from ..field._records import Column, Records, Tally, distinct_within, number_keys
 from . import _stems
-from ._cells import _MISSING_NUMBER, cell_text
+from ._cells import cell_text
 from ._fields import field_named, locate, mapping
 from ._sheet import MOST, warn
 from ._table import Field, Source, Table, read_table
+from ._tally_checks import NOTHING, POINT, check_lone_rows, check_points, check_repeats, numbered
 
-
-def _numbered(*nouns: str) -> tuple[str, ...]:
-    return tuple(noun + end for noun in nouns for end in ("", "_id", "_no", "_nr", "_number"))
-
-
-_POINT = Field("point", aliases=_numbered("point", "plot", "cluster"))
 # These describe a point or a subplot, so they may stand on the row of an empty one.
 _OF_PLOTS = [
-    _POINT,
-    Field("subplot", aliases=_numbered("subplot", "subp")),
+    POINT,
+    Field("subplot", aliases=numbered("subplot", "subp")),
     Field("panel"),
     Field("year"),
     Field("subplot_times"),
@@ -36,7 +31,7 @@ _OF_PLOTS = [
 # `keep` takes a tree's attributes away, but its place in the row still counts.
 _OF_ROWS = [Field("position", "m"), Field("gap", "m")]
 _OF_ITEMS = [
-    Field("id", aliases=_numbered("tree", "log", "tag")),
+    Field("id", aliases=numbered("tree", "log", "tag")),
     Field("branch", aliases=("fork", "stem")),
     Field("species"),
     Field("times", aliases=("tallies", "tally", "tally_count", "times_tallied")),
@@ -66,7 +61,6 @@ _LABELS = ("point", "subplot", "panel", "id", "branch", "species", "row_end")
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "date", "time", "crew"}
 _OF_SITES = {"stand", "stratum", "tract", "site", "compartment", "elevation", "slope", "aspect"}
 _OF_SITES |= {"x", "y", "easting", "northing", "lat", "lon", "latitude", "longitude"}
-_NOTHING = {*_MISSING_NUMBER, "empty", "no trees", "no tree", "no logs", "no tally", "nothing"}
 
 
 def read_tally(
@@ -138,16 +132,17 @@ def read_tally(
     listed = _listed(table, point, layout)
     counted = listed.copy()
     for place, wanted in places.items():
-        table.refuse(
-            counted & (table._text(place) == "") & (not _allows_blank(wanted)),
-            f"{table.sheet.headers[place]!r} is missing, so keep cannot tell whether the item"
-            " counts. Fill it in, or list None among the values to keep.",
-        )
-        counted[counted] = table.take(counted)._kept(place, wanted)
+        counted[counted] = _kept_items(table.take(counted), place, wanted)
     found = _columns(table, counted)
     for name in ("count", "times"):  # a stated zero is an empty point
         if name in found:
             counted &= found[name].numbers != 0
+    if "times" in found:
+        sizes = [found[name].numbers > 0 for name in ("dbh", "diam", "length") if name in found]
+        table.doubt(
+            (found["times"].numbers == 0) & np.any(sizes, axis=0),
+            "measured but not counted, because times is 0. Check it.",
+        )
     records = Records(
         table.name,
         np.asarray(ids),
@@ -165,8 +160,9 @@ def read_tally(
                 f"{table.name}: {column.header!r} never changes within a point, and keep counts the"
                 " other points as zeros. To leave them out, use keep_points."
             )
-    _check_repeats(records.take(counted))
-    _check_lone_rows(records)
+    check_repeats(records.take(counted))
+    check_points(records, chosen=table.chosen("point"))
+    check_lone_rows(records)
     return Tally(records, _stated(points, records), missing)
 
 
@@ -174,7 +170,7 @@ def _point_parts(columns: dict[str, Any]) -> list[str]:
     """Take a point's several columns out of `columns`, leaving the last in their place."""
     for key, value in columns.items():
         if isinstance(value, list | tuple):
-            if field_named(key, [_POINT]) is None or not value:
+            if field_named(key, [POINT]) is None or not value:
                 raise ValueError(f"Give one column for {key}. Only a point may have several.")
             columns[key] = value[-1]
             return list(value)
@@ -198,14 +194,18 @@ def _without_repeated_headers(table: Table) -> Table:
     return table.drop(again, "the row repeats the header") if len(table) else table
 
 
+def _without_decimals(ids: np.ndarray) -> np.ndarray:
+    """Programs that export numbers write the id 12 as 12.0."""
+    codes, values = pd.factorize(ids)
+    bare = [v[:-2] if v.endswith(".0") and v[:-2].isdigit() else v for v in values]
+    return np.array(bare, dtype=object)[codes]
+
+
 def _point_labels(table: Table, parts: Sequence[str]) -> np.ndarray:
     places = [locate(part, table.sheet.headers, table.name) for part in parts]
     texts = []
     for place in places or [table._place("point")]:
-        codes, values = pd.factorize(table._text(place))
-        # Programs that export numbers write the id 12 as 12.0.
-        bare = [v[:-2] if v.endswith(".0") and v[:-2].isdigit() else v for v in values]
-        texts.append(np.array(bare, dtype=object)[codes])
+        texts.append(_without_decimals(table._text(place)))
         table.refuse(
             texts[-1] == "",
             f"{table.sheet.headers[place]!r} is missing. Write the point's id on every row.",
@@ -221,6 +221,34 @@ def _point_labels(table: Table, parts: Sequence[str]) -> np.ndarray:
             " though they differ only in zeros, spaces or letter case. Check their spelling."
         )
     return label
+
+
+def _kept_items(table: Table, place: int, wanted: Any) -> Bools:
+    header, text = table.sheet.headers[place], table._text(place)
+    for name in ("point", "subplot", "panel", "year"):
+        if table.has(name) and place in table.matches[name].places:
+            raise ValueError(
+                f"keep chooses items, so every other {name} would count as zeros. Choose points"
+                " with keep_points, and a year with the year= of the estimate."
+            )
+    table.refuse(
+        (text == "") & (not _allows_blank(wanted)),
+        f"{header!r} is missing, so keep cannot tell whether the item counts. Fill it in, or list"
+        " None among the values to keep.",
+    )
+    kept = table._kept(place, wanted)
+    values = {value.lower(): plain_name(value) for value in set(text[kept])}
+    alike = [
+        value
+        for value in set(text[~kept])
+        if value.lower() not in values and any(map(str.isalpha, value))
+        if plain_name(value) in values.values()
+    ]
+    table.doubt(
+        pd.Index(text).isin(alike),
+        f"left out, although {header!r} is nearly {wanted!r}. Check its spelling.",
+    )
+    return kept
 
 
 def _kept_points(table: Table, label: np.ndarray, place: int, wanted: Any) -> Bools:
@@ -246,7 +274,7 @@ def _listed(table: Table, point: np.ndarray, layout: set[int]) -> Bools:
         if j in layout or field in _OF_PLOTS or plain_name(header) in _REMARKS:
             continue
         codes, values = pd.factorize(table._text(j))
-        filled = np.array([value.lower() not in _NOTHING for value in values], dtype=bool)[codes]
+        filled = np.array([value.lower() not in NOTHING for value in values], dtype=bool)[codes]
         varies = (distinct_within(plot[filled], codes[filled], 1) > 1).any()
         serial = known and filled.all() and len(values) == len(table)  # such as a record number
         if field or (varies and not serial):
@@ -255,7 +283,7 @@ def _listed(table: Table, point: np.ndarray, layout: set[int]) -> Bools:
             unsure[header] = filled
     if len(table) and not (known or listed.any() or table.has("row_end")):
         raise table.lacks(
-            "column that tells a tree or log from an empty point: a number, a species or a size",
+            "column that tells a tree or log from an empty point, such as tree, species or dbh",
             'columns={"species": ...}',
         )
     for header, filled in unsure.items():
@@ -294,6 +322,7 @@ def _column(table: Table, rows: Bools, places: Sequence[int], field: str | None 
         text = np.where(other == "", text, text + " " + other)
     numbers, part = np.full(len(table), np.nan), table.take(rows)
     if field in _LABELS:
+        text = _without_decimals(text) if field in ("panel", "subplot") else text
         return Column(header, text, numbers, problem=f"{header!r} holds names, not measurements.")
     unit = written = None
     try:
@@ -313,41 +342,6 @@ def _column(table: Table, rows: Bools, places: Sequence[int], field: str | None 
     except ValueError as error:
         return Column(header, text, numbers, unit, written, str(error))
     return Column(header, np.where(rows & np.isnan(numbers), "", text), numbers, unit, written)
-
-
-def _check_repeats(items: Records) -> None:
-    named = items.text("id") != ""
-    key = number_keys(items.point, *map(items.text, ("year", "subplot", "id", "branch")))
-    items.refuse(
-        named & (np.bincount(key)[key] > 1),
-        "one item is listed more than once at a point. Delete the copy, or put a repeated tally in"
-        ' times. If plots are numbered anew in each stand, pass columns={"point": ["stand",'
-        ' "plot"]}; if the column is not an id, columns={"id": None}.',
-    )
-    # Two like trees are common. A point whose every row has a twin was probably entered twice.
-    line = number_keys(items.point, *map(items.text, items.columns))
-    size = len(items.ids)
-    single = np.bincount(items.point, np.bincount(line)[line] % 2, size)
-    items.doubt(
-        ((single == 0) & (distinct_within(items.point, line, size) >= 4))[items.point],
-        "every row of the point is there twice, and all were counted. Check for a second entry.",
-    )
-
-
-def _check_lone_rows(records: Records) -> None:
-    """Warn of a placeholder, such as tree 0 of diameter 0, that would be counted as an item."""
-    sizes = [records.text(name) for name in ("dbh", "diam", "length") if records.has(name)]
-    nothing = [*_NOTHING, "0", "0.0", "0,0"]
-    if sizes := sizes or [
-        records.text(name) for name in ("volume", "species") if records.has(name)
-    ]:
-        unmeasured = np.all([pd.Index(text).str.lower().isin(nothing) for text in sizes], axis=0)
-        plot = number_keys(records.point, records.text("year"), records.text("subplot"))
-        records.doubt(
-            records.counted & unmeasured & (np.bincount(plot, records.listed)[plot] == 1),
-            "taken as a tallied item, though it has no size and is alone on its plot. For an empty"
-            " point, leave only the point's id.",
-        )
 
 
 def _stated(points: Any, records: Records) -> int | dict[str, int] | None:
