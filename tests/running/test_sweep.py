@@ -18,6 +18,13 @@ from nbformat.v4 import new_code_cell, new_notebook
 
 from forestsampling._files import PACKAGE
 
+# A test run started in the background inherits a Ctrl-C that is switched off.
+MAIN = """\
+import signal
+signal.signal(signal.SIGINT, signal.default_int_handler)
+from forestsampling.running._cli import main
+main()
+"""
 PARAMETERS = "size: int = 1\nfile: Path | None = None"
 # It records as a Report does, without the imports. Files in the folder steer it.
 BODY = """\
@@ -34,6 +41,10 @@ if Path(f"die-{size}").exists():
 results = {"square": size**2, "draw": random.Random(size).random(), "hash": hash("oak")}
 facts = {"kind": "record", "results": json.dumps(results)}
 display({"text/html": ""}, raw=True, metadata={"forestsampling": facts})
+if size == 3:
+    claim = {"name": "sum", "ours": 3, "error": None, "verdict": "fails"}
+    facts = {"kind": "record", "claim": json.dumps(claim), "note": '"2 rows were left out."'}
+    display({"text/html": ""}, raw=True, metadata={"forestsampling": facts})
 """
 
 
@@ -43,7 +54,7 @@ class Study:
     def __init__(self, folder):
         self.folder, self.processes = folder, []
         self.library = shutil.copytree(PACKAGE, folder / "lib" / "forestsampling")
-        self.environment = os.environ | {"PYTHONPATH": str(folder / "lib")}
+        self.environment = os.environ | {"PYTHONPATH": str(folder / "lib"), "TMPDIR": str(folder)}
         cells = [new_code_cell(text) for text in ("from pathlib import Path", PARAMETERS, BODY)]
         cells[1].metadata["tags"] = ["parameters"]
         nbformat.write(new_notebook(cells=cells), folder / "tiny.ipynb")
@@ -65,8 +76,7 @@ class Study:
         return process
 
     def start(self, *words, out="out", **environment):
-        main = "from forestsampling.running._cli import main; main()"
-        return self.launch("-c", main, "sweep", "s.yml", "-o", out, *words, **environment)
+        return self.launch("-c", MAIN, "sweep", "s.yml", "-o", out, *words, **environment)
 
     def sweep(self, *words, status=0, **options):
         return finish(self.start(*words, **options), status)
@@ -123,7 +133,11 @@ def test_failures_do_not_stop_other_runs_and_are_tried_again(study, tmp_path):
     study.plan("grid: {size: [1, 2, 3]}")
     (tmp_path / "raise-1").touch()
     (tmp_path / "die-2").touch()
-    assert "2 of 3 runs failed" in study.sweep("-w", "2", status=1)
+    output = study.sweep("-w", "2", "-q", status=1)
+    assert "2 of 3 runs failed" in output
+    assert "In 1 of 3 runs: The claim sum does not hold." in output
+    assert "In 1 of 3 runs: 2 rows were left out." in output
+    assert list(study.table().query("result == 'data.notes'")["text"]) == ["2 rows were left out."]
     assert study.statuses() == ["failed", "failed", "done"]
     assert study.squares() == {3: 9}
     raised, died = study.table().query("status == 'failed'")["text"]
@@ -152,6 +166,7 @@ def test_a_sweep_resumes_after_a_kill_and_after_ctrl_c(study, tmp_path):
         process.send_signal(how)
         output = finish(process, -how if how == signal.SIGKILL else 1)
         wait_until(lambda: ended(study.started()[-1][1]))  # no kernel is left running
+    wait_until(lambda: not list(tmp_path.glob("forestsampling-*")))  # nor any scratch folder
     assert "Finished runs are kept" in output
     assert (study.statuses(), study.squares()) == (["done", "waiting"], {1: 1})
 
@@ -194,8 +209,8 @@ def test_one_worker_two_workers_and_a_dask_cluster_write_the_same_bytes(study, t
 
     loopback = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
     dask = "-m", "dask"
-    study.launch(*dask, "scheduler", *loopback, "--port", "0", "--scheduler-file", "at.json")
     at = tmp_path / "at.json"
+    scheduler = study.launch(*dask, "scheduler", *loopback, "--port", "0", "--scheduler-file", at)
     wait_until(lambda: at.exists() and at.read_text().endswith("}"))
     address = json.loads(at.read_text())["address"]
     options = "--nthreads", "1", "--no-nanny", "--local-directory", "scratch"
@@ -225,6 +240,14 @@ def test_one_worker_two_workers_and_a_dask_cluster_write_the_same_bytes(study, t
     output = study.sweep("--scheduler", address, status=1, PYTHONPATH=str(other.parent))
     assert "the library has changed, or the worker has a different one" in output
     assert len(study.started()) == 6
+
+    (tmp_path / "hold-3").touch()
+    process = study.start("--scheduler", address)
+    wait_until(lambda: len(study.started()) == 7)
+    scheduler.kill()
+    output = finish(process, 1)
+    assert ("scheduler has gone" in output, "Traceback" in output) == (True, False)
+    assert study.statuses() == ["waiting"]
 
 
 def test_a_scheduler_that_does_not_answer_is_named(study, tmp_path):

@@ -12,7 +12,7 @@ from forestsampling.running._sweep_table import as_text, table
 
 def one_run(parameters, results):
     entry = {"run": "r", "parameters": parameters, "status": "done", "error": None}
-    return table(list(parameters), [(entry, {"results": results, "claims": []})])
+    return table(list(parameters), [(entry, {"results": results, "claims": [], "notes": []})])
 
 
 def test_every_kind_of_result_gets_a_row_for_each_value():

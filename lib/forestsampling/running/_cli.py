@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from ._errors import RunError
+from ._startup import skip_slow_imports
 
 _PATH = click.Path(path_type=Path)
 
@@ -23,6 +24,7 @@ class _Commands(click.Group):
 @click.version_option(package_name="forestsampling")
 def main() -> None:
     """Rerun the chapters of Design-Based Forest Sampling with your own settings and files."""
+    skip_slow_imports()
 
 
 @main.command()
@@ -100,7 +102,7 @@ def book(folder: Path, quiet: bool) -> None:
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address.")
 @click.option("-n", "--dry-run", is_flag=True, help="Check the file, and list the runs to do.")
-@click.option("-q", "--quiet", is_flag=True, help="Show nothing but failures.")
+@click.option("-q", "--quiet", is_flag=True, help="Show nothing but problems.")
 def sweep(
     file: Path, output: Path, workers: int | None, scheduler: str | None, dry_run: bool, quiet: bool
 ) -> None:

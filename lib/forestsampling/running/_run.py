@@ -175,7 +175,7 @@ def _execute(
                 cwd=chapter.path.parent,
                 progress_bar=bar if progress else False,
                 request_save_on_cell_execute=False,
-                extra_arguments=["--log-level=ERROR"],
+                extra_arguments=["--log-level=CRITICAL"],
             )
         except DeadKernelError:
             raise RunError(

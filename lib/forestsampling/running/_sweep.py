@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -72,7 +73,7 @@ def sweep(
             bar.close()
             gather(folder, plan, finished)
     say(f"Wrote {folder / TABLE}")
-    _report_failures(plan, folder, finished)
+    _report_problems(plan, folder, finished)
 
 
 def _to_do(plan: Plan, folder: Path, say: Callable[[str], None]) -> dict[str, Run]:
@@ -81,11 +82,15 @@ def _to_do(plan: Plan, folder: Path, say: Callable[[str], None]) -> dict[str, Ru
     return runs
 
 
-def _report_failures(plan: Plan, folder: Path, finished: dict[str, str | None]) -> None:
+def _report_problems(plan: Plan, folder: Path, finished: dict[str, str | None]) -> None:
+    remarks: Counter[str] = Counter()
     for run in [run for run in plan.runs if finished[run.name] is None]:
-        claims = (stored_results(run_folder(folder, run)) or {}).get("claims", ())
-        for name in [claim["name"] for claim in claims if claim["verdict"] == "fails"]:
-            print(f"The claim {name} does not hold in {plan.describe(run)}.", file=sys.stderr)
+        results = stored_results(run_folder(folder, run)) or {}
+        broken = (claim for claim in results.get("claims", ()) if claim["verdict"] == "fails")
+        remarks.update(f"The claim {claim['name']} does not hold." for claim in broken)
+        remarks.update(results.get("notes", ()))
+    for remark, count in remarks.items():
+        print(f"In {count:,} of {len(plan.runs):,} runs: {remark}", file=sys.stderr)
     failed = sum(error is not None for error in finished.values())
     if failed:
         raise RunError(

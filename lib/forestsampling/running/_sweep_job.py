@@ -24,6 +24,12 @@ from ._parameters import resolve
 from ._provenance import library_hash
 from ._run import find_chapter, run
 
+_PROGRAM = f"""
+from {__package__}._startup import skip_slow_imports
+skip_slow_imports()
+from {__name__} import main
+main()
+"""
 # The same on every worker, because thread counts and hashing can change the order of a sum.
 _ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",
@@ -62,7 +68,7 @@ def perform(job: Job, stop: threading.Event | None = None) -> Outcome:
         with (
             (work / "log").open("wb") as log,
             subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, name],
+                [sys.executable, "-P", "-c", _PROGRAM, name],
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
@@ -113,7 +119,9 @@ def _end_with_parent(work: Path) -> None:
     os._exit(1)
 
 
-def _main(work: Path) -> None:
+def main() -> None:
+    """Do the job in the folder that `perform` names on the command line."""
+    work = Path(sys.argv[1])
     threading.Thread(target=_end_with_parent, args=[work], daemon=True).start()
     tempfile.tempdir = str(work)
     try:
@@ -121,7 +129,3 @@ def _main(work: Path) -> None:
     except RunError as error:
         (work / "error").write_text(str(error), encoding="utf-8", errors="replace")
         sys.exit(1)
-
-
-if __name__ == "__main__":
-    _main(Path(sys.argv[1]))

@@ -16,7 +16,7 @@ _CONVERTED = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 # Where a formula could begin. Some spreadsheets split cells at semicolons and tabs.
-_FORMULA = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@])""")
+_FORMULA = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@＝＋－＠])""")
 
 
 def as_text(text: str) -> str:
@@ -51,6 +51,7 @@ def _rows(results: Mapping[str, Any]) -> Iterator[tuple[Any, ...]]:
     for claim in results["claims"]:
         verdict = {key: claim[key] for key in ("ours", "error", "verdict")}
         yield from _values(f"claim.{claim['name']}", verdict)
+    yield from _values("data.notes", results["notes"])
 
 
 def _values(name: str, value: Any) -> Iterator[tuple[Any, ...]]:

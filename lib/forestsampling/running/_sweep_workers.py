@@ -1,8 +1,9 @@
 """Spreading a sweep's jobs over this computer or a Dask cluster."""
 
+import logging
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from typing import Any
 
@@ -58,6 +59,8 @@ def dask_workers(scheduler: str, say: Callable[[str], None]) -> Iterator[Workers
             yield names.pop(future), _outcome(future)
             future.release()
 
+    # After losing its scheduler, a client logs pages of tracebacks while it tries to reconnect.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     with client:
         yield work
 
@@ -65,5 +68,10 @@ def dask_workers(scheduler: str, say: Callable[[str], None]) -> Iterator[Workers
 def _outcome(future: Any) -> Outcome:
     try:
         return future.result()
+    except CancelledError:
+        raise RunError(
+            "The Dask scheduler has gone, or cancelled the sweep. Finished runs are kept: start it"
+            " again, and repeat the command."
+        ) from None
     except Exception as error:  # whatever befalls one worker must not stop the other runs
         return Outcome({}, f"Its worker failed with {type(error).__name__}: {error}")
