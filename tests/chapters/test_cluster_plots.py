@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import shapely
 
 
 def test_far_from_the_defaults_on_the_users_files(run_chapter, tmp_path):
@@ -24,5 +25,12 @@ def test_far_from_the_defaults_on_the_users_files(run_chapter, tmp_path):
         np.pi / 4 * np.sum(np.linspace(0.1, 0.32, 12) ** 2)
     )
     assert set(results["refused"]) == {"mirage", "subplot_mirage"}
-    assert results["relative_bias"]["none"] < -0.05
+    # The uncorrected bias, from the areas of the subzones inside the polygon.
+    polygon, i = shapely.Polygon([(0, 0), (90, 0), (90, 30), (40, 70), (0, 70)]), np.arange(12)
+    centres = shapely.points([5 + 3 * i + dx for dx in (0, 15, -15)], 2 + i)
+    subzones = shapely.buffer(centres, (10 + 2 * i) / (2 * np.sqrt(2)), quad_segs=128)
+    kept = (
+        shapely.area(shapely.intersection(subzones, polygon)).sum() / shapely.area(subzones).sum()
+    )
+    assert results["relative_bias"]["none"] == pytest.approx(kept - 1, abs=1e-3)
     assert results["relative_bias"]["zone_area"] == pytest.approx(0, abs=1e-3)

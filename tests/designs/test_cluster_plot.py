@@ -222,3 +222,9 @@ def test_reflection_installs_every_subplot_of_a_symmetric_cluster():
 def test_what_does_not_apply_is_refused_with_the_reason(make, message):
     with pytest.raises((TypeError, ValueError), match=message):
         make()
+
+
+@pytest.mark.parametrize("azimuth", [np.nan, [10, 20]])
+def test_centres_needs_one_finite_azimuth(azimuth):
+    with pytest.raises(ValueError, match="one finite number"):
+        fs.ClusterPlot.fia("reflection", "random").centres(SQUARE, (5, 5), azimuth)

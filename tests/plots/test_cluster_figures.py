@@ -34,3 +34,16 @@ def test_results_plot_their_own_values():
         1e4 / 64 / np.pi
     )
     assert sum(bar.get_height() for bar in fs.simulate(*arguments, 9, 50).plot().patches) == 50
+
+
+@pytest.mark.parametrize(
+    "design",
+    [
+        fs.ClusterPlot.fia("mandallaz"),
+        fs.CircularPlot(8, "zone_area"),
+        fs.ClusterPlot(fs.CircularPlot(8, "zone_area"), [(0, 30)], "vectorwalk"),
+    ],
+)
+def test_a_correction_of_the_divisor_has_no_tally_count(design):
+    with pytest.raises(ValueError, match="change the divisor"):
+        clusters.tally_counts(design, fs.Trees(150, 3), SQUARE, (150, 4))

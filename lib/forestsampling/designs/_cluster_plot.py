@@ -44,8 +44,9 @@ class ClusterPlot(Design):
     correction : str, optional
         For the whole cluster: "walkthrough" (radially symmetric clusters), "walkabout" (regular
         stars), "vectorwalk", "vectorwalk_stop" (walks end at the first boundary), "reflection",
-        "mirage", "buffer", "zone_area" or "mandallaz". Kept to show that they fail:
-        "subplot_walkthrough", "subplot_mirage" and "subplot_buffer".
+        "mirage" (exact on a rectangle with no side shorter than the cluster's reach), "buffer",
+        "zone_area" or "mandallaz". Kept to show that they fail: "subplot_walkthrough",
+        "subplot_mirage" and "subplot_buffer".
     orientation : {"fixed", "random"}
         "random" turns the cluster by a new uniform angle at each sample point.
 
@@ -73,8 +74,8 @@ class ClusterPlot(Design):
         vectors = point_array("vectors", self.vectors)
         if not len(vectors):
             raise ValueError("A cluster needs a vector. For a single plot use the subplot itself.")
-        gaps = _gaps(np.vstack([[0, 0], vectors]), np.vstack([[0, 0], vectors]))
-        if (gaps < _SAME_M).sum() > len(gaps):
+        centres = np.vstack([[0, 0], vectors])
+        if (_gaps(centres, centres) < _SAME_M).sum() > len(centres):
             raise ValueError(
                 "Two subplots share a centre. List each satellite once, and leave out (0, 0):"
                 " the central subplot is always there."
@@ -93,6 +94,12 @@ class ClusterPlot(Design):
         """Return the cluster of the US Forest Inventory and Analysis program.
 
         It has four subplots of radius 24 ft, with satellites 120 ft out at azimuths 0, 120, 240.
+
+        Examples
+        --------
+        >>> import forestsampling as fs
+        >>> fs.ClusterPlot.fia().vectors[0]
+        (0.0, 36.576)
         """
         return cls.star(CircularPlot(24 * _FOOT_M), 3, 120 * _FOOT_M, correction, orientation)
 
@@ -105,7 +112,14 @@ class ClusterPlot(Design):
         correction: str | None = None,
         orientation: str = "fixed",
     ) -> "ClusterPlot":
-        """Return a regular star whose first satellite lies due north."""
+        """Return a regular star whose first satellite lies due north.
+
+        Examples
+        --------
+        >>> import forestsampling as fs
+        >>> fs.ClusterPlot.star(fs.AngleCount(4), 2, 25).vectors
+        ((0.0, 25.0), (0.0, -25.0))
+        """
         azimuth = np.linspace(0, 2 * np.pi, whole("satellites", satellites), endpoint=False)
         unit = np.column_stack([np.sin(azimuth), np.cos(azimuth)])
         vectors = (positive("distance_m", distance_m) * unit).round(12) + 0.0
@@ -139,6 +153,8 @@ class ClusterPlot(Design):
         """
         import pandas as pd
 
+        if np.ndim(azimuth_deg) or not np.isfinite(azimuth_deg):
+            raise ValueError(f"azimuth_deg must be one finite number, not {azimuth_deg!r}.")
         if azimuth_deg and self.orientation == "fixed":
             raise ValueError('azimuth_deg needs orientation="random". Leave it out.')
         x, y = point_array("at", at).T.copy()
@@ -169,7 +185,7 @@ class ClusterPlot(Design):
         if name == "walkthrough" and not self._repeats_after(2):
             raise ValueError(
                 "Walkthrough on a whole cluster needs radial symmetry: each satellite must have"
-                " one opposite it, or objects can be overcounted. Use"
+                " one opposite it, to within 2 mm, or objects can be overcounted. Use"
                 ' "walkabout" for a regular star such as FIA\'s, or "vectorwalk" or "reflection".'
             )
         if name == "walkabout" and not (
@@ -177,7 +193,7 @@ class ClusterPlot(Design):
         ):
             raise ValueError(
                 "Walkabout needs a regular star: two or more satellites at one distance and equal"
-                ' angles, to the millimetre. Use ClusterPlot.star, "vectorwalk" or "reflection".'
+                ' angles, to within 2 mm. Use ClusterPlot.star, "vectorwalk" or "reflection".'
             )
         if own == "buffer":
             raise ValueError(

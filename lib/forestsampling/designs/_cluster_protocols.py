@@ -41,9 +41,8 @@ def cluster_protocol(
             for plot in single.corrected_plots(subplot, inner, population, tract)
             for j, centre in enumerate(centres)
         ]
-    width = {"buffer": span + reach, "subplot_buffer": reach, "mandallaz": span}.get(
-        str(correction)
-    )
+    widths = {"buffer": span + reach, "subplot_buffer": reach, "mandallaz": span}
+    width = widths.get(str(correction))
     protocol = Protocol(
         subplot,
         population,
@@ -118,7 +117,7 @@ def _walkthrough(subplot: Design, tract: Tract) -> Tally:
         # The reflected centre is the opposite satellite of the reflected sample point.
         end = single.reflection_point(subplot, objects, centres)
         end = end._moved(centres.x - points.x, centres.y - points.y)
-        return 2.0 - tract._locator.contains(end.x, end.y)
+        return np.where(tract._locator.contains(end.x, end.y), 1.0, 2.0)
 
     return tally
 

@@ -12,7 +12,14 @@ from ._style import COLOURS, axes
 
 
 def estimate_histogram(simulation: Simulation, ax: Axes | None = None) -> Axes:
-    """Draw the distribution of the surveys' per-hectare estimates, with the truth and the mean."""
+    """Draw the distribution of the surveys' per-hectare estimates, with the truth and the mean.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> tree, tract = fs.Trees(x=50, y=3), fs.Tract.rectangle(100, 100)
+    >>> ax = fs.plots.estimate_histogram(fs.simulate(fs.CircularPlot(8), tree, tract, "count"))
+    """
     import seaborn as sns
 
     ax = axes(ax)
@@ -34,7 +41,13 @@ def interval_chart(
     reference: float | None = None,
     xlabel: str = "",
 ) -> Axes:
-    """Draw a dot for each label, with bars of ± `errors` and a line at `reference`."""
+    """Draw a dot for each label, with bars of ± `errors` and a line at `reference`.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> ax = fs.plots.interval_chart(["oak", "ash"], [0.9, 1.2], [0.1, 0.2], reference=1)
+    """
     ax = axes(ax)
     rows = np.arange(len(labels))
     if reference is not None:

@@ -43,7 +43,14 @@ def dot_size(count: int) -> float:
 
 
 def tract_map(tract: Tract, population: Population | None = None, ax: Axes | None = None) -> Axes:
-    """Draw a tract, with a dot at the position of each object."""
+    """Draw a tract, with a dot at the position of each object.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> tree, tract = fs.Trees(x=50, y=3), fs.Tract.rectangle(100, 100)
+    >>> ax = fs.plots.tract_map(tract, tree)
+    """
     ax = axes(ax)
     draw_polygon(ax, tract.polygon, facecolor=COLOURS["tract"], edgecolor="none", zorder=0)
     draw_polygon(ax, tract.polygon, facecolor="none", edgecolor=COLOURS["ink"], lw=1, zorder=3)
@@ -58,7 +65,14 @@ def tract_map(tract: Tract, population: Population | None = None, ax: Axes | Non
 
 
 def surface_map(surface: Surface, ax: Axes | None = None, *, top: float | None = None) -> Axes:
-    """Map the per-hectare estimate from each cell. The colour scale ends at `top`, if given."""
+    """Map the per-hectare estimate from each cell. The colour scale ends at `top`, if given.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> tree, tract = fs.Trees(x=50, y=3), fs.Tract.rectangle(100, 100)
+    >>> ax = fs.plots.surface_map(fs.surface(fs.CircularPlot(8), tree, tract, "count"))
+    """
     ax = tract_map(surface.tract, ax=ax)
     half, values = surface.cell_m / 2, surface.values / surface.tract.area_ha
     extent = (surface.x[0] - half, surface.x[-1] + half, surface.y[0] - half, surface.y[-1] + half)
@@ -76,7 +90,14 @@ def surface_map(surface: Surface, ax: Axes | None = None, *, top: float | None =
 def weight_map(
     audit: Audit, ax: Axes | None = None, *, spread: float | None = None, colorbar: bool = True
 ) -> Axes:
-    """Map the biased objects, coloured from 1 - `spread` to 1 + `spread`; the others are grey."""
+    """Map the biased objects, coloured from 1 - `spread` to 1 + `spread`; the others are grey.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> tree, tract = fs.Trees(x=50, y=3), fs.Tract.rectangle(100, 100)
+    >>> ax = fs.plots.weight_map(fs.audit(fs.CircularPlot(8), tree, tract, "count"), spread=0.5)
+    """
     ax = tract_map(audit.tract, ax=ax)
     objects, size = audit.population, dot_size(len(audit.weights))
     fair = ~audit.biased

@@ -53,7 +53,13 @@ def use_style() -> None:
 def subplots(
     rows: int = 1, columns: int = 1, height_in: float = 3.6, **options: Any
 ) -> tuple[Figure, Any]:
-    """Return a figure as wide as the book's text, and its axes as `plt.subplots` does."""
+    """Return a figure as wide as the book's text, and its axes as `plt.subplots` does.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> figure, (left, right) = fs.plots.subplots(1, 2, height_in=3)
+    """
     return plt.subplots(
         rows, columns, figsize=(WIDTH_IN, height_in), layout="constrained", **options
     )

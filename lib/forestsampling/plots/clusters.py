@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.patches import Circle
+from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, point_array
@@ -65,8 +66,9 @@ def _scene(ax: Axes | None, tract: Tract | None, shown: Any, margin: float) -> A
     ax.set(xlim=(west, east), ylim=(south, north), aspect="equal", xticks=[], yticks=[])
     ax.spines[:].set_visible(False)
     bar = float(f"{half / 2.5:.1g}")
-    ax.plot([west + half / 15, west + half / 15 + bar], [south + half / 15] * 2, "k", lw=1.2)
-    ax.text(west + half / 15, south + half / 10, f"{bar:g} m", fontsize=7.5, zorder=7)
+    left, halo = west + half / 15, [withStroke(linewidth=2.5, foreground="white")]
+    ax.plot([left, left + bar], [south + half / 15] * 2, "k", lw=1.2, zorder=7)
+    ax.text(left, south + half / 10, f"{bar:g} m", fontsize=8.5, zorder=7, path_effects=halo)
     return ax
 
 
@@ -76,6 +78,11 @@ def cluster_diagram(
     """Draw a cluster round its sample point or, with `zone`, a tree's inclusion zone.
 
     `dbh_cm` sets the size of angle-count subplots.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> ax = fs.plots.clusters.cluster_diagram(fs.ClusterPlot.fia(), zone=True)
     """
     radius, vectors = _geometry(ClusterPlot(design.subplot, design.vectors), Trees(0, 0, dbh_cm))
     vectors = -vectors if zone else vectors
@@ -90,10 +97,21 @@ def cluster_diagram(
 
 
 def tally_counts(design: Design, tree: Trees, tract: Tract, at: ArrayLike) -> Floats:
-    """Return how many times one tree is tallied from each sample point."""
-    if correction_of(design) == "mandallaz":
+    """Return how many times one tree is tallied from each sample point.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> tree, tract = fs.Trees(x=50, y=3), fs.Tract.rectangle(100, 100)
+    >>> design = fs.ClusterPlot.fia("vectorwalk")
+    >>> fs.plots.clusters.tally_counts(design, tree, tract, [(50, 4), (50, 9), (50, 20)])
+    array([2., 4., 0.])
+    """
+    used = {correction_of(design), correction_of(getattr(design, "subplot", design))}
+    if used & {"mandallaz", "zone_area"}:
         raise ValueError(
-            "Mandallaz's method divides by the subplots installed; it has no tally map."
+            '"mandallaz" and "zone_area" change the divisor, so no tally count describes them.'
+            " Map their estimates with surface(...).plot()."
         )
     radius, vectors = _geometry(design, tree)
     density = (
@@ -103,7 +121,15 @@ def tally_counts(design: Design, tree: Trees, tract: Tract, at: ArrayLike) -> Fl
 
 
 def tally_map(design: Design, tree: Trees, tract: Tract, ax: Axes | None = None) -> Axes:
-    """Colour each sample point by how often it tallies one tree, and hatch the slopover."""
+    """Colour each sample point by how often it tallies one tree, and hatch the slopover.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> tree, tract = fs.Trees(x=50, y=3), fs.Tract.rectangle(100, 100)
+    >>> ax = fs.plots.clusters.tally_map(fs.ClusterPlot.fia("reflection"), tree, tract)
+    >>> key = fs.plots.clusters.tally_key(ax)
+    """
     radius, vectors = _geometry(design, tree)
     stem = np.array([tree.x[0], tree.y[0]])
     reach = np.hypot(*vectors.T).max() + radius
@@ -154,7 +180,15 @@ def protocol_diagram(
     """Draw the field work at one sample point: subplots, vectors, and the walks for one tree.
 
     Installed subplots are blue and abandoned ones dotted. Inverse vectors are dashed. A walk
-    through the tree is red, and ends in a dot inside the tract or a cross outside it.
+    through the tree is red, and ends in a dot inside the tract or a cross outside it. Mirage
+    points are not drawn.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> tree, tract = fs.Trees(x=50, y=3), fs.Tract.rectangle(100, 100)
+    >>> design = fs.ClusterPlot.fia("vectorwalk")
+    >>> ax = fs.plots.clusters.protocol_diagram(design, tree, tract, at=(51, 9))
     """
     radius, vectors = _geometry(design, tree)
     point, stem = point_array("at", at)[0], np.array([tree.x[0], tree.y[0]])
@@ -167,7 +201,8 @@ def protocol_diagram(
         for centre in centres[np.hypot(*(centres - stem).T) <= radius]
         for walk in _walks(design, tract, point, centre, stem)
     ]
-    inverse = -vectors[1:] if correction in ("vectorwalk", "vectorwalk_stop", "reflection") else []
+    walked = correction in ("vectorwalk", "vectorwalk_stop", "reflection")
+    inverse = -vectors[1:] if walked else vectors[:0]
     shown = [*(point + vectors), *(point + v for v in inverse), *(end for _, end in walks)]
     ax = _scene(ax, tract, shown, 1.35 * radius)
 
@@ -194,7 +229,8 @@ def protocol_diagram(
 def _inverse_walk(ax: Axes, tract: Tract, point: Floats, vector: Floats, correction: str) -> None:
     length = float(np.hypot(*vector))
     start = Points(point[:1], point[1:])
-    free = tract._locator.exit_distance(start.x, start.y, *vector / length, length)[0]
+    ux, uy = vector / length
+    free = tract._locator.exit_distance(start.x, start.y, ux, uy, length)[0]
     stops = correction != "vectorwalk" and free < length
     end = point + vector * (free / length if stops else 1)
     if correction != "reflection" or stops:
