@@ -137,13 +137,13 @@ def check_design(
 
 def _objects(design: Design, population: Population | None) -> Population:
     if population is None:
-        place: Any = {"x": [13.7, 41.2, -28.9, 75.4], "y": [52.1, -17.6, 33.3, 90.8]}
-        trees = Trees(**place, dbh_cm=[9, 24, 41, 85])
+        x, y = [13.7, 41.2, -28.9, 75.4], [52.1, -17.6, 33.3, 90.8]
+        trees = Trees(x, y, dbh_cm=[9, 24, 41, 85])
         try:
             design.density(trees, probes(design, design.zone(trees)), "count")
         except (TypeError, MissingColumnError):
             azimuth, length = [0, 67, 151, 284], [1.5, 4, 9, 16]
-            return Logs(*place.values(), azimuth, length, [18, 45, 30, 60], [12, 40, 10, 25], 3)
+            return Logs(x, y, azimuth, length, [18, 45, 30, 60], [12, 40, 10, 25], 3)
         return trees
     if not isinstance(population, Population):
         raise TypeError(f"population must be Trees or Logs, not {type(population).__name__}.")

@@ -14,7 +14,7 @@ from ..geometry._zone import Zone
 def even_numbers(count: int) -> Floats:
     """Return three rows of numbers in [0, 1), any run of whose columns fills the cube evenly."""
     root = 1.2207440846057596  # of x⁴ = x + 1; its powers are far from any simple fractions
-    numbers = (0.5 + np.outer(root ** -np.arange(1.0, 4), np.arange(1, count + 1))) % 1
+    numbers: Any = (0.5 + np.outer(root ** -np.arange(1.0, 4), np.arange(1, count + 1))) % 1
     numbers.flags.writeable = False
     return numbers
 
