@@ -82,6 +82,20 @@ def test_random_stands_on_whole_metres(seed, awkward):
     assert_pieces_rebuild_the_zones(fs.panels.puzzle(fs.AngleCount(1), stand, tract, seed % 4 + 1))
 
 
+@pytest.mark.parametrize("seed", [474, 974, 991, 1246, 1472, 2213, 3246, 4383, *range(12)])
+def test_rims_that_all_but_touch(seed):
+    """A jittered grid. The first seeds make overlaps close to the overlay's own tolerance."""
+    rng = np.random.default_rng(seed)
+    count, jitter = rng.integers(2, 14), 10.0 ** rng.integers(-14, -4)
+    corner = np.array([5e5, 4e6]) * (seed % 3 == 2)
+    xy = np.clip(5 * rng.integers(0, 5, (count, 2)) + jitter * rng.normal(size=(count, 2)), 0, 20)
+    dbh = rng.choice([10, 20, 20 * 2**0.5, 10 * 2**0.5, 40], (count, 2))
+    dbh += jitter * rng.normal(size=(count, 2)) * (seed % 2)
+    stand, tract = fs.panels.Stand(*(xy + corner).T, dbh), shapely.box(*corner, *corner + 20)
+    puzzle = fs.panels.puzzle(fs.AngleCount(4), stand, fs.Tract(tract), 1)
+    assert_pieces_rebuild_the_zones(puzzle, tolerance=1e-9)
+
+
 def test_large_coordinates(stand, awkward):
     tract = fs.Tract(shapely.transform(awkward.polygon, lambda xy: xy + np.array([7e5, 4.3e6])))
     moved = fs.panels.Stand(stand.x + 7e5, stand.y + 4.3e6, stand.dbh_cm)

@@ -121,3 +121,12 @@ def test_the_three_scbi_censuses(shared_data):
     hectare = fs.Tract.rectangle(100, 100)
     puzzle = fs.panels.puzzle(fs.AngleCount(3), stand.within(hectare).above(10), hectare)
     assert abs(puzzle.moments("basal_area", 2013).relative_bias) < 1e-12
+
+
+def test_a_total_is_not_a_stem_wherever_its_label_stands():
+    table = pd.concat(
+        census(a=20, b=30, Total=50).assign(year=year)[["year", "id", "x", "y", "dbh_cm"]]
+        for year in (2010, 2015)
+    )
+    with pytest.warns(UserWarning, match="2 of 6 rows .* labelled as a total"):
+        assert fs.read_censuses(table).ids.tolist() == ["a", "b"]

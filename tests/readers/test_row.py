@@ -113,3 +113,10 @@ def test_coffee(shared_data):
 def test_bad_input(source, options, message):
     with pytest.raises(ValueError, match=message):
         fs.read_row(source, **options)
+
+
+def test_a_total_is_not_a_row():
+    table = pd.DataFrame({"position_m": [2, 5, 7], "row": [1, 2, "Total"]})
+    with pytest.warns(UserWarning, match="labelled as a total"):
+        row = fs.read_row(table, length_m=10)
+    assert (len(row), row.length_m) == (2, 20)

@@ -97,3 +97,9 @@ def test_compare_gives_the_papers_results():
     alone = fs.rows.simulate(GAPPY, "g_rm", trees=3, replicates=20_000)
     assert pooled.simulated_bias["g_rm", 3] == pytest.approx(100 * alone.relative_bias)
     assert pooled.simulated_rmse.tolist() == pytest.approx(pooled.relative_rmse.tolist(), rel=0.03)
+
+
+def test_a_made_up_row_is_independent_of_a_survey_with_its_seed():
+    row = fs.rows.synthetic_row(2000, seed=3)
+    points = row.random_points(2000, seed=3)
+    assert abs(np.corrcoef(row.gaps_m, points[1:])[0, 1]) < 0.1

@@ -3,8 +3,9 @@
 After Roesch (2008), *Forest Science* 54(4):455-464.
 """
 
+from ._build import puzzle
 from ._inclusion import Inclusion, inclusion
-from ._puzzle import Puzzle, puzzle
+from ._puzzle import Puzzle
 from ._simulate import Surveys, evaluate, simulate
 from ._stand import Stand
 from ._study import Study, study

@@ -172,7 +172,8 @@ def inclusion(
 def _area_in_tract(tract: Tract, x: Floats, y: Floats, radius: Floats) -> Floats:
     """Return the in-tract area of discs to full precision.
 
-    `Tract._disc_area` nudges every centre, which costs the last digits of the proof.
+    `Tract._disc_area` nudges every centre, and so errs by up to 1e-8 of a zone at the boundary.
+    The proof by summation is held to 1e-9.
     """
     edges, area = tract._edges, np.pi * radius**2
     cut = np.flatnonzero(tract._locator.clearance(x, y) < radius)

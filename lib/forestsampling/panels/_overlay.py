@@ -23,7 +23,8 @@ from ..geometry._zone import Zone
 Keys = NDArray[np.uint64]
 
 _TURN = 2 * np.pi
-_TOUCH_M = 2e-8  # shapes that overlap by less only touch; map coordinates round to 1e-9 m
+# Shapes that overlap by less than this only touch. Map coordinates round to 1e-9 m.
+_TOUCH_M = (2e-8, 1e-12, 1e-10, 1e-6, 1e-5)
 _POINT_M = 1e-10  # shorter stretches are points
 _PROBES = 128
 
@@ -69,19 +70,35 @@ def expected_size(x: Floats, y: Floats, radius: Floats) -> tuple[float, float]:
 
 
 def overlay(x: Floats, y: Floats, radius: Floats, key: Keys, polygon: shapely.Geometry) -> Overlay:
-    """Cut a polygon into the pieces that distinct discs make."""
+    """Cut a polygon into the pieces that distinct discs make.
+
+    Where several rims all but touch at one place, the tolerance may part overlaps that are nearly
+    equal, and leave a border open. The areas then miss the polygon's, and another is tried.
+    """
     corner = np.array(polygon.bounds[:2])  # small coordinates keep their digits
     x, y = x - corner[0], y - corner[1]
     polygon = shapely.transform(polygon, lambda xy: xy - corner)
     shapely.prepare(polygon)
+    tries = []
+    for touch_m in _TOUCH_M:
+        found = _cut(x, y, radius, key, polygon, touch_m)
+        tries.append((abs(found.area_m2.sum() / polygon.area - 1), found))
+        if tries[-1][0] < 1e-12:
+            break
+    return min(tries, key=lambda one: one[0])[1]
+
+
+def _cut(
+    x: Floats, y: Floats, radius: Floats, key: Keys, polygon: shapely.Geometry, touch_m: float
+) -> Overlay:
     edges, rims = Edges(polygon), len(x)
 
     # Lines are the rims, by angle, and then the edges, by fraction. A cover is a part of a line
     # that lies in a disc. Marks cut a line without changing what covers it.
-    chord_disc, chord_edge, chord_from, chord_to = _chords(edges, x, y, radius)
+    chord_disc, chord_edge, chord_from, chord_to = _chords(edges, x, y, radius, touch_m)
     chords = (rims + chord_edge, chord_from, chord_to, chord_disc)
     line, start, stop, disc = map(
-        np.concatenate, zip(chords, *_rim_covers(x, y, radius), strict=True)
+        np.concatenate, zip(chords, *_rim_covers(x, y, radius, touch_m), strict=True)
     )
     lines = np.arange(rims + len(edges.x))
     marks = [(lines, np.zeros(len(lines))), (lines, np.where(lines < rims, _TURN, 1.0))]
@@ -107,8 +124,12 @@ def overlay(x: Floats, y: Floats, radius: Floats, key: Keys, polygon: shapely.Ge
         e = on[k] - rims
         return edges.x[e] + 1j * edges.y[e] + at[k] * (edges.dx[e] + 1j * edges.dy[e])
 
-    # The probe is off centre, because the middle of an arc may just touch the boundary.
-    probe = on_rim(arc, at[arc] + 0.41421356 * (at[arc + 1] - at[arc]))
+    # Between two marks a rim is all inside or all outside, so its arcs there share a probe. The
+    # probe is off centre, because the middle may just touch the boundary.
+    marked = np.flatnonzero(order >= 2 * len(disc))
+    after = np.searchsorted(marked, arc, side="right")
+    begin, end = at[marked[after - 1]], at[marked[after]]
+    probe = on_rim(arc, begin + 0.41421356 * (end - begin))
     arc = arc[shapely.contains_xy(polygon, probe.real, probe.imag)]
     first, last, sweep = on_rim(arc, at[arc]), on_rim(arc, at[arc + 1]), at[arc + 1] - at[arc]
     bulge = radius[on[arc]] ** 2 * (sweep - np.sin(sweep)) / 2
@@ -137,26 +158,26 @@ def overlay(x: Floats, y: Floats, radius: Floats, key: Keys, polygon: shapely.Ge
 
 
 def _chords(
-    edges: Edges, x: Floats, y: Floats, radius: Floats
+    edges: Edges, x: Floats, y: Floats, radius: Floats, touch_m: float
 ) -> tuple[Ints, Ints, Floats, Floats]:
     """Return the edges' parts inside the discs, without those that only touch a rim."""
     disc, edge, start, stop = edges._chords(x, y, radius)
     dx, dy = edges.dx[edge], edges.dy[edge]
     away = np.abs((edges.x[edge] - x[disc]) * dy - (edges.y[edge] - y[disc]) * dx)
-    cuts = away / np.hypot(dx, dy) < radius[disc] - _TOUCH_M
+    cuts = away / np.hypot(dx, dy) < radius[disc] - touch_m
     return disc[cuts], edge[cuts], start[cuts], stop[cuts]
 
 
 def _rim_covers(
-    x: Floats, y: Floats, radius: Floats
+    x: Floats, y: Floats, radius: Floats, touch_m: float
 ) -> Iterator[tuple[Ints, Floats, Floats, Ints]]:
     """Yield (rim, from angle, to angle, disc) for the parts of rims that lie in other discs."""
     for big, small in covered(x, y, Zone.disc(x, y, 2 * radius)):
         dx, dy = x[small] - x[big], y[small] - y[big]
         apart, wide, narrow = np.hypot(dx, dy), radius[big], radius[small]
         meet = (wide > narrow) | ((wide == narrow) & (big < small))
-        meet &= apart < wide + narrow - _TOUCH_M
-        nested = meet & (apart <= wide - narrow + _TOUCH_M)
+        meet &= apart < wide + narrow - touch_m
+        nested = meet & (apart <= wide - narrow + touch_m)
         count = np.count_nonzero(nested)
         yield small[nested], np.zeros(count), np.full(count, _TURN), big[nested]
 

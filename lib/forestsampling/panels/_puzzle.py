@@ -11,14 +11,13 @@ from numpy.typing import ArrayLike
 
 from .._checks import Bools, Floats, Ints, whole
 from .._display import Summarised
-from .._work import progress, refuse_if_too_large
 from ..geometry._tract import Tract
 from ..geometry._zone import Zone
 from . import _partitions
-from ._inclusion import Inclusion, PlotDesign, inclusion
+from ._inclusion import Inclusion
 from ._moments import Moments, mean_and_variance
 from ._outlines import outlines
-from ._overlay import Keys, covered, expected_size, overlay
+from ._overlay import Keys, covered
 from ._schedule import Years
 from ._simulate import Surveys, points_in, replicate
 from ._stand import Stand
@@ -26,19 +25,12 @@ from ._stand import Stand
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOST_PIECES = 3_000_000
-_MOST_OBSERVATIONS = 100_000_000
-_SIMULATE = (
-    "Use panels.simulate, which draws real points and needs no puzzle; or keep fewer trees"
-    " (stand.above, stand.within), fewer years (years=) or smaller zones."
-)
-
 #: Trees, and the years in which each is seen: {"A": [1, 6], "D": 1}.
 Event = Mapping[Any, int | Iterable[int]]
 
 
 @dataclass(frozen=True)
-class _Discs:
+class Discs:
     """A panel's distinct zones. Observation ``cell[k]`` (tree x years + year) has ``disc[k]``."""
 
     x: Floats
@@ -60,7 +52,7 @@ class Puzzle(Summarised):
     """
 
     inclusion: Inclusion
-    _discs: tuple[_Discs, ...]
+    _discs: tuple[Discs, ...]
     _panel: Ints
     _area: Floats
     _signature: Keys
@@ -325,94 +317,3 @@ class Puzzle(Summarised):
             "pieces": len(self),
             "sum of probabilities": float(self._probability.sum()),
         }
-
-
-def puzzle(
-    design: PlotDesign,
-    stand: Stand,
-    tract: Tract,
-    panels: int = 5,
-    *,
-    panel_probabilities: ArrayLike | None = None,
-    years: Iterable[int] | None = None,
-) -> Puzzle:
-    """Cut a tract and a period into the pieces that a point and its panel can select.
-
-    Each panel's zones are overlaid on the tract, as true circles, and cut at its boundary.
-    A puzzle of more than about three million pieces is refused: use `simulate` instead.
-
-    Parameters
-    ----------
-    design : CircularPlot or AngleCount
-    stand : Stand
-    tract : Tract
-    panels : int
-        Panel 1 is visited in the first year, panel 2 in the second, and so on in rotation. The
-        last cycle need not be complete.
-    panel_probabilities : array_like, optional
-        The chance that a point belongs to each panel; equal by default.
-    years : list of int, optional
-        The only years with a visit. With one panel, one year gives the two-dimensional puzzle and
-        two years the remeasured one.
-
-    Examples
-    --------
-    >>> import forestsampling as fs
-    >>> stand = fs.panels.Stand(x=[15, 22], y=[20, 2], dbh_cm=[[20, 21, 22, 23], [0, 0, 30, 31]])
-    >>> puzzle = fs.panels.puzzle(fs.AngleCount(3), stand, fs.Tract.rectangle(40, 40), panels=2)
-    >>> len(puzzle), round(puzzle.moments("count", year=3).mean, 9)
-    (8, 2.0)
-    """
-    from scipy.sparse import csr_array
-
-    frame = inclusion(
-        design, stand, tract, panels, panel_probabilities=panel_probabilities, years=years
-    )
-    layers = tuple(_discs(frame, panel) for panel in range(panels))
-    _refuse_if_too_large(layers)
-    parts, sees = [], []
-    for discs in progress(layers, "Panels"):
-        part = overlay(discs.x, discs.y, discs.radius, discs.key, tract.polygon)
-        if abs(part.area_m2.sum() / tract.area_m2 - 1) > 1e-8:
-            raise ArithmeticError(f"The pieces do not add up to the tract. {_SIMULATE}")
-        covers, holds = (
-            csr_array((np.ones(len(rows), dtype=np.int8), (rows, columns)), shape=shape)
-            for rows, columns, shape in (
-                (part.piece, part.disc, (len(part.area_m2), len(discs.x))),
-                (discs.disc, discs.cell, (len(discs.x), stand.dbh_cm.size)),
-            )
-        )
-        parts.append((part.area_m2, part.signature))
-        sees.append((covers @ holds).sorted_indices())
-    panel = np.repeat(np.arange(panels), [len(area) for area, _ in parts])
-    area, signature = map(np.concatenate, zip(*parts, strict=True))
-    return Puzzle(frame, layers, panel, area, signature, tuple(sees))
-
-
-def _discs(frame: Inclusion, panel: int) -> _Discs:
-    stand, columns = frame.stand, frame._schedule.columns(panel)
-    tree, visit = np.nonzero(frame.radius_m[:, columns])
-    year = columns[visit]
-    zones = np.column_stack([stand.x[tree], stand.y[tree], frame.radius_m[tree, year]])
-    # Zones that differ by less than a nanometre are one disc: where they cross is mere rounding.
-    _, first, disc = np.unique(zones.round(9), axis=0, return_index=True, return_inverse=True)
-    distinct = zones[first]
-    # The keys only name the pieces, so their seed is fixed.
-    key = np.random.default_rng(0).integers(2**64, size=len(distinct), dtype=np.uint64)
-    x, y, radius = distinct.T.copy()
-    return _Discs(x, y, radius, key, tree * len(stand.years) + year, disc.ravel())
-
-
-def _refuse_if_too_large(layers: tuple[_Discs, ...]) -> None:
-    pieces = observations = 0.0
-    for discs in layers:
-        count, depth = expected_size(discs.x, discs.y, discs.radius)
-        pieces += count
-        observations += count * depth * len(discs.cell) / max(len(discs.x), 1)
-        if pieces > _MOST_PIECES or observations > _MOST_OBSERVATIONS:
-            raise ValueError(
-                f"This puzzle is too large to build: it would have over {round(pieces, -3):,.0f}"
-                f" pieces and {round(observations, -3):,.0f} observations, and the limits are"
-                f" {_MOST_PIECES:,} and {_MOST_OBSERVATIONS:,}. {_SIMULATE}"
-            )
-    refuse_if_too_large(1000 * pieces + 50 * observations, "This puzzle", lambda _: _SIMULATE)

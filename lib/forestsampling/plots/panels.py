@@ -68,7 +68,15 @@ def puzzle_map(puzzle: Puzzle, panel: int = 1, ax: Axes | None = None) -> Axes:
 
 
 def estimate_map(puzzle: Puzzle, attribute: str, year: int, ax: Axes | None = None) -> Axes:
-    """Colour the pieces of a year's panel by what a point in them finds per hectare that year."""
+    """Colour the pieces of a year's panel by what a point in them finds per hectare that year.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> stand = fs.panels.Stand(x=[15, 22], y=[20, 20], dbh_cm=[[20, 24], [0, 30]])
+    >>> puzzle = fs.panels.puzzle(fs.AngleCount(3), stand, fs.Tract.rectangle(40, 40), panels=1)
+    >>> ax = fs.plots.panels.estimate_map(puzzle, "basal_area", year=2)
+    """
     plan = puzzle.inclusion._schedule
     panel = plan.column_of(year) % plan.panels
     ax = tract_map(puzzle.tract, ax=ax)
@@ -86,6 +94,13 @@ def partition_map(puzzle: Puzzle, years: Iterable[int], ax: Axes | None = None) 
     """Shade the places from which each tree is seen in just these years, and in no other.
 
     With no years, only the stems are drawn.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> stand = fs.panels.Stand(x=[15, 22], y=[20, 20], dbh_cm=[[20, 24], [0, 30]])
+    >>> puzzle = fs.panels.puzzle(fs.AngleCount(3), stand, fs.Tract.rectangle(40, 40), panels=1)
+    >>> ax = fs.plots.panels.partition_map(puzzle, years=[2])
     """
     ax = tract_map(puzzle.tract, ax=ax)
     stand, plan = puzzle.stand, puzzle.inclusion._schedule
@@ -112,6 +127,13 @@ def volumes(
     """Draw each tree's zones as a stack of cylinders, a year high, with one panel's years solid.
 
     `at` adds the ray of a sample point. `ax` must have ``projection="3d"``.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> stand = fs.panels.Stand(x=[15, 22], y=[20, 20], dbh_cm=[[20, 24], [0, 30]])
+    >>> puzzle = fs.panels.puzzle(fs.AngleCount(3), stand, fs.Tract.rectangle(40, 40), panels=1)
+    >>> ax = fs.plots.panels.volumes(puzzle, at=(18, 20))
     """
     if ax is None:
         ax = plt.figure().add_subplot(projection="3d")
@@ -153,7 +175,15 @@ def volumes(
 
 
 def change_chart(stand: Stand, tract: Tract, attribute: str, ax: Axes | None = None) -> Axes:
-    """Draw each year's gains and losses per hectare, by cause."""
+    """Draw each year's gains and losses per hectare, by cause.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> tract = fs.Tract.rectangle(50, 50)
+    >>> stand = fs.panels.synthetic_stand(tract, harvest_year=5)
+    >>> ax = fs.plots.panels.change_chart(stand, tract, "volume")
+    """
     ax = axes(ax)
     table = stand.components(attribute) / tract.area_ha
     above, below = np.zeros(len(table)), np.zeros(len(table))
@@ -175,7 +205,16 @@ def change_chart(stand: Stand, tract: Tract, attribute: str, ax: Axes | None = N
 def study_chart(
     study: Study, estimator: str = "moving_average", column: str = "mean", ax: Axes | None = None
 ) -> Axes:
-    """Draw an estimator's "mean", "lag", "std" or "rmse" per hectare, by year and panels."""
+    """Draw an estimator's "mean", "lag", "std" or "rmse" per hectare, by year and panels.
+
+    Examples
+    --------
+    >>> import forestsampling as fs
+    >>> tract = fs.Tract.rectangle(50, 50)
+    >>> stand = fs.panels.synthetic_stand(tract, harvest_year=5)
+    >>> study = fs.panels.study(fs.AngleCount(3), stand, tract, "volume", replicates=20)
+    >>> ax = fs.plots.panels.study_chart(study)
+    """
     titles = {"mean": "", "lag": "lag, ", "std": "standard error, ", "rmse": "RMSE, "}
     choice("estimator", estimator, ("yearly", "moving_average", "change"))
     choice("column", column, titles)

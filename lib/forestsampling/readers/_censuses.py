@@ -15,6 +15,7 @@ from . import _stems
 from ._frames import Move, on_earth
 from ._sheet import warn
 from ._table import Field, Source, Table, read_table
+from ._totals import without_totals
 from ._trees import DBH
 
 _FIELDS = [
@@ -97,7 +98,7 @@ def read_censuses(
         table.require("id", "dbh")
         if year is None and not table.has("year"):
             raise table.lacks("column for year", 'columns={"year": ...}, or give years=[...]')
-        table = table.complete("id", *(["year"] if year is None else []))
+        table = without_totals(table, "id").complete("id", *(["year"] if year is None else []))
         table, points, system = _stems.read_positions(table, crs)
         move = _stems.move_to_frame(table, points, system, tract, crs)
         if on_earth(frame) and on_earth(system):  # every census shares the first one's frame

@@ -15,6 +15,7 @@ from ..rows._plantation import Plantation
 from . import _stems
 from ._frames import Move, metric_frame, on_earth
 from ._table import Field, Source, Table, read_table
+from ._totals import without_totals
 from ._trees import DBH, read_trees
 
 _FIELDS = [
@@ -126,6 +127,7 @@ def _tabled(table: Table, length_m: Any, margin_m: float | None) -> Plantation:
             'columns={"position_m": "distance"}',
         )
     several = table.has("row")
+    table = without_totals(table, "row") if several else table
     table = table.complete("position", *["row"] * several)
     rows, position = _names(table) if several else [1] * len(table), table.numbers("position")
     if margin_m is not None:

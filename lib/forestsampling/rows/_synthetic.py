@@ -61,7 +61,7 @@ def synthetic_row(
     planted, spacing_m = whole("planted", planted), positive("spacing_m", spacing_m)
     refuse_if_too_large(100.0 * planted, f"A row of {planted:,} trees", lambda _: "Plant fewer.")
     dead = round(planted * _below("mortality", mortality, 1, " Give a fraction, such as 0.3."))
-    rng = generator(seed)
+    rng = generator(seed, "row")
     if minimum_gap_m is None:
         hint = " Uniform gaps cannot vary more than that; minimum_gap_m gives skewed ones."
         reach = 3**0.5 * _below("spacing_sd_m", spacing_sd_m, spacing_m / 3**0.5, hint)
@@ -113,7 +113,7 @@ def synthetic_plantation(
     True
     """
     rows, response = whole("rows", rows), _below("response", response, np.inf)
-    seeds = generator(seed).integers(2**32, size=rows)
+    seeds = generator(seed, "plantation").integers(2**32, size=rows)
     parts = [synthetic_row(planted, mortality=mortality, seed=one) for one in seeds]
     left = right = np.zeros(rows, dtype=bool)  # was the row on that side removed?
     if remove_every is not None:
