@@ -12,6 +12,7 @@ def test_censuses_on_unequal_panels_of_fixed_plots(run_chapter):
         "continuous_inventory",
         census_files=[str(path) for path in files],
         census_years=years,
+        read_options={"encoding": "utf-8", "outside": "drop"},
         tract=[50, 40],
         plot="circular",
         radius_m=4,

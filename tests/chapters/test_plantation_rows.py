@@ -9,10 +9,11 @@ from forestsampling.chapter import data_file
 def test_own_rows_with_an_odd_number_of_trees(run_chapter):
     path = data_file("examples/rows_made_up.csv")
     settings = {"trees": 3, "points": 2, "replicates": 300, "bootstrap": 20, "length_error": 0}
+    settings["read_options"] = {"units": {"volume": "ft3"}}
     results = run_chapter(
         "plantation_rows", row_file=str(path), attribute="volume", paper_replicates=1000, **settings
     )["results"]
-    assert results["true_total"] == pytest.approx(pd.read_csv(path).volume_m3.sum())
+    assert results["true_total"] == pytest.approx(pd.read_csv(path).volume_m3.sum() * 0.3048**3)
     bias = {line["method"]: line["bias (%)"] for line in results["survey"]}
     assert abs(bias["Ducey"]) < 1e-10 < 1 < bias["NG-MR"]
     assert [line["SE, eq. (13)"] for line in results["length"]] == [
