@@ -6,14 +6,14 @@ import forestsampling as fs
 
 def test_own_pointed_logs_on_a_small_tract(run_chapter, tmp_path):
     table = {
-        "x": [5, 20, 31, 12, 25],
-        "y": [2, 15, 22, 9, 9],
-        "azimuth_deg": [0, 40, 200, 90, 10],
-        "length_m": [8, 5, 7, 3, 4],
-        "d1": [50, 30, 25, 20, 90],
-        "top_diam_cm": [20, 0, 10, 15, 80],
+        "x": [5, 20, 31, 12, 25, 99],
+        "y": [2, 15, 22, 9, 9, 9],
+        "azimuth_deg": [0, 40, 200, 90, 10, 0],
+        "length_m": [8, 5, 7, 3, 4, 5],
+        "d1": [50, 30, 25, 20, 90, 60],
+        "top_diam_cm": [20, 0, 10, 15, 80, 50],
         "solid_type": 3,
-        "decay": [1, 1, 1, 1, 5],
+        "decay": [1, 1, 1, 1, 5, 1],
     }
     pd.DataFrame(table).to_csv(tmp_path / "logs.csv", index=False)
     found = run_chapter(
@@ -21,6 +21,7 @@ def test_own_pointed_logs_on_a_small_tract(run_chapter, tmp_path):
         logs_file="logs.csv",
         columns={"butt_diam_cm": "d1"},
         keep={"decay": 1},
+        read_options={"outside": "drop"},
         tract=[40, 30],
         volume_factor=10,
         points=3,

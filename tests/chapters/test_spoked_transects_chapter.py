@@ -5,13 +5,14 @@ import pytest
 
 def test_fixed_spokes_on_a_map_of_parallel_logs(run_chapter, tmp_path):
     x, y = np.random.default_rng(1).uniform(0, 60, (2, 300))
-    table = pd.DataFrame({"x": x, "y": y, "azimuth_deg": 90, "len": 2, "decay": [1, 2] * 150})
+    table = pd.DataFrame({"x": x, "y": y, "azimuth_deg": 90, "len": 200, "decay": [1, 2] * 150})
     table.to_csv(tmp_path / "logs.csv", index=False)
     results = run_chapter(
         "spoked_transects",
         logs_file=str(tmp_path / "logs.csv"),
         columns={"length_m": "len"},
         keep={"decay": 2},
+        read_options={"units": {"length_m": "cm"}},
         tract=[60, 60],
         attribute="length",
         radius_m=20,
