@@ -132,24 +132,23 @@ class AsIfRound(fs.PointRelascope):
 def test_walkabout_is_biased_for_relascope_clusters_and_so_refused():
     with pytest.raises(ValueError, match="needs a circular inclusion zone"):
         fs.ClusterPlot.star(fs.PointRelascope(45), 3, 30, "walkabout")
-    log, tract = fs.Logs(150, 30, 90, 8), fs.Tract.rectangle(300, 300)
+    log, tract = fs.Logs(150, 34, 90, 8), fs.Tract.rectangle(300, 300)
     forced = fs.ClusterPlot.star(AsIfRound(45), 3, 30, "walkabout")
     # The paper's protocol, written out for a grid of points round the log.
     side = np.arange(-45, 45, 0.1) + 0.05
-    p = side + 1j * side[side > -30, None]
+    p = side + 1j * side[side > -34, None]
     turn, weight = np.exp(2j * np.pi / 3), 0
 
     def seen(z):
         return abs(np.angle((z - 4) / (z + 4))) >= np.pi / 4
 
-    weight += np.sum(seen(p) * (1 + (-p.imag < -30)))
-    first, second = (p * turn).imag < -30, (p * turn**2).imag < -30
+    weight += np.sum(seen(p) * (1 + (-p.imag < -34)))
+    first, second = (p * turn).imag < -34, (p * turn**2).imag < -34
     for j in range(3):
         weight += np.sum(seen(p + 30j * turn**j) * (1 + first + (first & second)))
     weight *= 0.01 / (4 * AsIfRound(45).inclusion_area(8))
     assert fs.audit(forced, log, tract, "count").weights[0] == pytest.approx(weight, abs=2e-3)
-    shifted = fs.audit(forced, fs.Logs(150, 34, 90, 8), tract, "count")
-    assert abs(shifted.weights[0] - 1) > 0.02
+    assert abs(weight - 1) > 0.02
 
 
 @pytest.mark.parametrize(
