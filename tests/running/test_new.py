@@ -13,7 +13,9 @@ def test_a_new_thesis_builds_and_its_settings_are_valid(cli, tmp_path):
     assert built.exit_code == 0, built.output
     build = tmp_path / "oak-woods" / "_build"
     assert "Oak woods" in (build / "html" / "index.html").read_text()
-    assert "more precise than" in (build / "html/notebooks/nested_plots.html").read_text()
+    page = (build / "html/notebooks/nested_plots.html").read_text()
+    assert "more precise than" in page
+    assert ("Figure 1." in page, "Fig. 1" in page) == (True, False)  # numbered once
     results = json.loads((build / "executed/nested_plots/results.json").read_text())
     assert abs(results["results"]["relative_bias"]) < 1e-3
     assert results["results"]["uncorrected_bias"] < -0.02
