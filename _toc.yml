@@ -16,6 +16,7 @@ parts:
     chapters:
       - file: guides/rerun
       - file: guides/own_files
+      - file: guides/rows_and_censuses
       - file: guides/field_tallies
       - file: guides/own_design
       - file: guides/thesis

@@ -38,7 +38,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("rows", "panels", "spokes", "plots", "chapter"):
+    if name in ("rows", "panels", "spokes", "planning", "plots", "chapter"):
         return import_module(f".{name}", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,8 +1,11 @@
 """Argument checks whose messages name the cause and the fix."""
 
 import difflib
+import inspect
 import math
 import numbers
+import os
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -16,6 +19,14 @@ Bools = NDArray[np.bool_]
 
 class InputWarning(UserWarning):
     """Something that a user should know about their data, such as rows that were left out."""
+
+
+def warn(message: str) -> None:
+    """Issue an InputWarning that points at the user's own line."""
+    depth, frame = 1, inspect.currentframe()
+    while frame and frame.f_code.co_filename.startswith(os.path.dirname(__file__)):
+        depth, frame = depth + 1, frame.f_back
+    warnings.warn(message, InputWarning, stacklevel=depth)
 
 
 def positive(name: str, value: Any) -> float:

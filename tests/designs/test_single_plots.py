@@ -58,6 +58,21 @@ def test_stems_exactly_on_a_corner_and_on_a_side_of_a_tilted_tract(correction, e
     assert found.weights == pytest.approx(expected, abs=1e-5)
 
 
+def test_a_point_that_rounding_puts_outside_keeps_its_mirage():
+    at = [(50, 0), (50, -1e-7)]
+    found = fs.evaluate(fs.CircularPlot(8, "mirage"), fs.Trees(50, 2), HECTARE, "count", at)
+    assert found == pytest.approx(2e4 / (64 * np.pi))
+
+
+def test_mirage_mirrors_again_when_a_zone_is_wider_than_the_tract():
+    trees, tract = fs.Trees([10, 1], [6, 11], dbh_cm=[100, 33]), fs.Tract.rectangle(20, 12)
+    arguments = fs.AngleCount(1, "mirage"), trees, tract, "count"
+    assert fs.audit(*arguments).weights == pytest.approx(1, abs=1e-3)
+    assert fs.surface(*arguments, cell_m=0.1).mean == pytest.approx(2, abs=1e-3)
+    with pytest.raises(ValueError, match="too many mirror images"):
+        fs.audit(fs.CircularPlot(500, "mirage"), trees, tract, "count")
+
+
 def test_an_angle_count_never_sees_a_stem_without_girth():
     trees = fs.Trees([50, 60], [50, 50], dbh_cm=[0, 20])
     found = fs.audit(fs.AngleCount(4, "zone_area"), trees, HECTARE, "count")

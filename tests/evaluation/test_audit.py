@@ -2,6 +2,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+import shapely
 
 import forestsampling as fs
 from forestsampling._quadrature import integrate
@@ -86,3 +87,36 @@ def test_the_bias_weights_each_tree_by_its_attribute():
     found = fs.audit(fs.ClusterPlot.fia(), trees, SQUARE, "volume")
     assert found.to_frame().weight.tolist() == pytest.approx([0.75, 1, 0.75])
     assert (found.bias, found.relative_bias) == pytest.approx((-0.5, -0.5 / 7))
+
+
+@pytest.mark.parametrize(
+    ("radius", "gap", "tolerance"), [(7.32, 1, 1e-3), (20, 0.3, 1e-3), (20, 1, 1e-5)]
+)
+@pytest.mark.parametrize("name", [None, "walkthrough"])
+def test_a_narrow_ditch_is_not_stepped_over(radius, gap, tolerance, name):
+    polygon = SQUARE.polygon - shapely.box(20, 150, 280, 150 + gap)
+    stems = [(148.9, 150.1 + gap), (150, 149.4), (150, 144), (18, 150.1)]
+    design, trees = fs.CircularPlot(radius, name), fs.Trees(*np.transpose(stems))
+    found = fs.audit(design, trees, fs.Tract(polygon), "count", tolerance)
+    exact = [exact_weight(name, polygon, *stem, radius, vectors=[]) for stem in stems]
+    assert (abs(found.weights - exact) <= found.error).all()
+    assert found.error.max() <= tolerance
+
+
+def test_a_gap_too_fine_to_see_is_added_to_the_error():
+    tract = fs.Tract(SQUARE.polygon - shapely.box(20, 150, 280, 150.01))
+    with pytest.warns(UserWarning, match="hairline gap"):
+        found = fs.audit(fs.CircularPlot(8), fs.Trees(150, 149), tract, "count")
+    exact = exact_weight(None, tract.polygon, 150, 149, 8, vectors=[])
+    assert abs(found.weights[0] - exact) <= found.error[0]
+
+
+def test_a_far_satellite_does_not_swing_past_a_pond():
+    pond = shapely.Point(1000, 1000).buffer(10, 8)
+    tract, (x, y) = fs.Tract(shapely.box(0, 0, 2000, 2000) - pond), (1028.4743, 1197.9627)
+    design = fs.ClusterPlot(fs.CircularPlot(5), [(0, 200)], None, "random")
+    turns = np.linspace(0, 2 * np.pi, 4000, endpoint=False)
+    subzones = shapely.buffer(shapely.points(x + 200 * np.sin(turns), y + 200 * np.cos(turns)), 5)
+    lost = np.mean(shapely.area(shapely.intersection(subzones, pond)) / shapely.area(subzones))
+    found = fs.audit(design, fs.Trees(x, y), tract, "count")
+    assert abs(found.weights[0] - (1 - lost / 2)) <= found.error[0] < lost / 2

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import shapely
 from scipy import stats
 
 import forestsampling as fs
@@ -63,3 +64,27 @@ def test_the_seed_alone_sets_the_result():
     a, b, c = (fs.simulate(design, TREES, TRACT, "count", 5, 20, s).estimates for s in (7, 7, 8))
     assert (a == b).all()
     assert (a != c).any()
+
+
+def test_a_grid_over_distant_parcels_is_unbiased_and_single_points_have_no_interval():
+    tract = fs.Tract(shapely.box(0, 0, 100, 100) | shapely.box(2e5, 2e5, 2e5 + 60, 2e5 + 100))
+    design, trees = fs.CircularPlot(9, "zone_area"), fs.synthetic_trees(tract)
+    found = fs.simulate(design, trees, tract, "count", 2, 8000, layout="systematic")
+    assert abs(found.bias) < 4 * found.mean_error
+    surveys = found.to_frame().dropna()
+    assert len(surveys) == np.sum(found.points > 1) < 8000
+    assert found.coverage == np.mean((surveys.low <= len(trees)) & (len(trees) <= surveys.high))
+
+
+def test_orientations_are_independent_of_points_with_the_same_seed():
+    class Draw(fs.CircularPlot):
+        randomness = "point"
+
+        def density(self, trees, at, attribute):
+            return at.draw
+
+    tract, tree = fs.Tract.rectangle(1, 1), fs.Trees(0.5, 0.5)
+    points = np.vstack([tract.random_points(1, seed) for seed in range(300)])
+    draws = [fs.evaluate(Draw(2), tree, tract, "count", p, seed=s)[0] for s, p in enumerate(points)]
+    for half in (points[:, 0] > points[:, 1], points.sum(axis=1) > 1):
+        assert stats.pearsonr(half * 1.0, draws).pvalue > 1e-3

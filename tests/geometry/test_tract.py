@@ -84,6 +84,8 @@ def test_a_used_tract_can_go_to_another_process():
         (lambda: fs.Tract([(0, 0), (1, 0), (1, 1)]), "shapely.Polygon"),
         (lambda: fs.Tract(shapely.Polygon()), "empty"),
         (lambda: fs.Tract(shapely.Polygon([(0, 0), (2, 2), (2, 0), (0, 2)])), r"\[1 1\]"),
+        (lambda: fs.Tract(shapely.box(0, 0, 9, 9), crs=2283), "read_tract, which converts"),
+        (lambda: fs.Tract(shapely.box(0, 0, 9, 9), crs=4326), "read_tract, which converts"),
         (lambda: fs.Tract.rectangle(0, 5), "width_m must be finite and above zero"),
         (lambda: fs.Tract.rectangle(5, 5).contains([(1, np.nan)]), "row 0"),
         (lambda: fs.Tract.rectangle(5, 5).random_points(3, seed=None), "seed"),

@@ -141,12 +141,6 @@ def test_frames_are_never_matched_by_chance():
         fs.read_trees(stems, crs="UTM")
 
 
-def test_a_tract_made_by_hand_must_be_in_metres():
-    tract = fs.Tract(on_ground(SQUARE, 2283), crs=2283)
-    with pytest.raises(ValueError, match=r"tract.*not in metres"):
-        fs.read_trees(table([on_ground(shapely.Point(5, 5), 4326)]), crs=4326, tract=tract)
-
-
 def test_geojson_in_plain_metres(tmp_path):
     path = tmp_path / "a.geojson"
     path.write_text(json.dumps(SQUARE.__geo_interface__), encoding="utf-16")

@@ -23,6 +23,7 @@ CLUSTER_ONLY = (
     "subplot_mirage",
     "subplot_buffer",
 )
+_MOST_MIRRORS = 12
 
 
 def correction_of(design: Design) -> str | None:
@@ -114,7 +115,7 @@ def zone_area(
 
 @dataclass(frozen=True, eq=False)
 class Mirrored(Placement):
-    """The mirror image of the point in one side of a rectangle, or through one corner."""
+    """The mirror image of the point in one side of a rectangle after another."""
 
     sides: tuple[tuple[float, float, float], ...]  # outward normal, and its product with the side
     reach_m: float
@@ -126,9 +127,9 @@ class Mirrored(Placement):
 
     def _mirror(self, points: Points, sign: int) -> tuple[Points, Any]:
         near: Any = True
-        for nx, ny, offset in self.sides:
+        for nx, ny, offset in self.sides[::sign]:
             depth = offset - nx * points.x - ny * points.y
-            near = near & (sign * depth >= 0) & (sign * depth <= self.reach_m)
+            near = near & (sign * depth >= -1e-6) & (sign * depth <= self.reach_m)
             points = points._moved(2 * depth * nx, 2 * depth * ny)
         return points, near
 
@@ -140,7 +141,10 @@ class Mirrored(Placement):
 
 
 def mirage(tract: Tract, reach_m: float) -> list[Placement]:
-    """Return the point and its eight mirror images (Schmid-Haas 1969; Gregoire 1982)."""
+    """Return the point and its mirror images (Schmid-Haas 1969; Gregoire 1982).
+
+    There are eight, unless zones reach farther than the tract is wide; then images have images.
+    """
     west, south, _, _ = tract.bounds
     local = shapely.transform(tract.polygon, lambda xy: xy - (west, south))  # keeps precision
     box = shapely.orient_polygons(shapely.oriented_envelope(local))
@@ -150,11 +154,18 @@ def mirage(tract: Tract, reach_m: float) -> list[Placement]:
             ' be one rectangle, and this one is not. Use "walkthrough" or "buffer".'
         )
     corners = shapely.get_coordinates(box) + np.array([west, south])
-    sides = []
-    for start, (dx, dy) in zip(corners, np.diff(corners, axis=0), strict=False):
-        normal = np.array([dy, -dx]) / np.hypot(dx, dy)
-        sides.append((normal[0], normal[1], float(normal @ start)))
-    images = product([(), (sides[0],), (sides[2],)], [(), (sides[1],), (sides[3],)])
+    chains: list[list[tuple[tuple[float, float, float], ...]]] = [[()], [()]]
+    for side, (dx, dy) in enumerate(np.diff(corners, axis=0)):
+        nx, ny = np.array([dy, -dx]) / np.hypot(dx, dy)
+        offset, width = nx * corners[side, 0] + ny * corners[side, 1], box.area / np.hypot(dx, dy)
+        if reach_m > _MOST_MIRRORS * width:
+            raise ValueError(
+                f"Zones reach {reach_m:,.0f} m and the tract is {width:.3g} m wide, which would"
+                ' take too many mirror images. Use "buffer".'
+            )
+        mirrors = [(nx, ny, offset + k * width) for k in range(int(reach_m / width) + 1)]
+        chains[side % 2] += [tuple(mirrors[: k + 1]) for k in range(len(mirrors))]
+    images = product(*chains)
     return [Mirrored(a + b, reach_m) if a + b else Placement() for a, b in images]
 
 

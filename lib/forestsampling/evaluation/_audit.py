@@ -84,8 +84,8 @@ def audit(
     the limit for many clusters.
 
     The error is estimated from the values that the integration sees. Its nodes are closer near
-    corners and holes, and closer still for a smaller tolerance, but a feature much narrower than
-    a twentieth of the zone can fall between them.
+    corners, holes and narrow gaps of the tract, and closer still for a smaller tolerance. A part
+    of a design's own inclusion zone that is much thinner than its `zone` can fall between them.
 
     Parameters
     ----------
@@ -115,7 +115,8 @@ def audit(
     if missed.any():
         warnings.warn(
             f"The audit missed its tolerance of {tolerance:g} for {missed.sum():,} of the objects,"
-            f" with errors up to {error.max():.2g}. Their density is very rough; see .error.",
+            f" with errors up to {error.max():.2g}. The density is very rough, or the tract has"
+            " a hairline gap; see .error.",
             stacklevel=2,
         )
     return Audit(design, population, tract, attribute, weights, error)

@@ -66,7 +66,7 @@ def evaluate(
             f"Sample points outside the {where}: {name_rows(outside)} of at. Move them inside, or"
             " keep at[tract.contains(at)]."
         )
-    draw = draws(protocol, len(points), generator(seed))
+    draw = draws(protocol, len(points), generator(seed, "draws"))
     if azimuth_deg is not None:
         if protocol.randomness != "point":
             raise ValueError('azimuth_deg needs a design with orientation="random". Leave it out.')

@@ -1,6 +1,7 @@
 """Where the sample points of replicated surveys fall."""
 
 import numpy as np
+import shapely
 
 from .._checks import Floats, Ints
 from ..designs._base import Points
@@ -55,10 +56,10 @@ class Systematic(Layout):
     def draw(self, surveys: int) -> tuple[Points, Ints]:
         frame = self._protocol.frame
         spacing = np.sqrt(frame.area_m2 / self._points)
-        west, south, east, north = frame.bounds
-        steps = (np.arange(int(side / spacing) + 1) for side in (east - west, north - south))
-        offsets = spacing * np.stack(np.meshgrid(*steps), axis=-1).reshape(-1, 2)
-        corner = np.array([west, south])
+        corner = np.array(frame.bounds[:2])
+        boxes = (shapely.bounds(shapely.get_parts(frame.polygon)) - np.tile(corner, 2)) // spacing
+        cells = [np.mgrid[w : e + 1, s : n + 1].reshape(2, -1).T for w, s, e, n in boxes]
+        offsets = spacing * np.unique(np.concatenate(cells), axis=0)
         first = corner + (frame._uniform(surveys, self._places) - corner) % spacing
         found, survey = [], []
         step = max(1_000_000 // len(offsets), 1)

@@ -76,9 +76,9 @@ class Simulation(Result):
 
     @property
     def coverage(self) -> float:
-        """The share of surveys whose interval holds the truth; NaN if none has an interval."""
-        low, high = self.intervals.T
-        if np.isnan(low).all():
+        """The share of intervals that hold the truth. A survey of one point has no interval."""
+        low, high = self.intervals[self.points > 1].T
+        if not low.size:
             return np.nan
         truth, rounding = self.truth, 1e-12 * abs(self.truth)
         return float(np.mean((low - rounding <= truth) & (truth <= high + rounding)))
@@ -86,7 +86,7 @@ class Simulation(Result):
     @property
     def coverage_error(self) -> float:
         """The Monte Carlo standard error of `coverage`."""
-        return float(np.sqrt(self.coverage * (1 - self.coverage) / len(self.estimates)))
+        return float(np.sqrt(self.coverage * (1 - self.coverage) / max((self.points > 1).sum(), 1)))
 
     def to_frame(self) -> "pd.DataFrame":
         """Return a row for each survey."""
@@ -148,6 +148,7 @@ def simulate(
     seed : int
     layout : {"random", "systematic"}
         "systematic" lays a square grid with one cell for each of `points` through a random point.
+        The number of points then varies, and on a tract narrower than a cell it is larger.
         Its variance is estimated as if the points were random, as is usual in the field.
     confidence : float
         The level of the intervals.

@@ -110,7 +110,7 @@ def surface(
     ((400, 400), 1.0, 7.0)
     """
     protocol = prepare(design, population, tract, attribute)
-    cell_m, rng = positive("cell_m", cell_m), generator(seed)
+    cell_m, rng = positive("cell_m", cell_m), generator(seed, "draws")
     west, south, east, north = protocol.frame.bounds
     nx, ny = (max(math.ceil(side / cell_m - 0.5), 1) for side in (east - west, north - south))
     refuse_if_too_large(
@@ -133,7 +133,7 @@ def surface(
         grid = Grid(x[0], rows[0], cell_m, nx, len(rows))
         found, size = estimates(protocol, points, attribute, grid, None if bands[1:] else "Surface")
         inside = protocol.frame._locator.contains(points.x, points.y)
-        any_inside |= bool(inside.any())
+        any_inside |= bool(inside.any() if size is None else size[inside].any())
         found[~inside] = np.nan
         values[band] = found.reshape(-1, nx)
         if sizes is not None and size is not None:

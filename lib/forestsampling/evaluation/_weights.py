@@ -17,7 +17,7 @@ from ..designs._base import Points
 from ..designs._protocol import Plot, Protocol
 from ..geometry._zone import Zone
 from ._evaluate import not_finite
-from ._resolution import CLEAR, Start, levels, starts
+from ._resolution import Start, plan
 
 # Keeps the starting nodes off the directions that boundaries and logs tend to have.
 _PHASE = 0.0381966011
@@ -29,28 +29,27 @@ def expected_weights(
 ) -> tuple[Floats, Floats]:
     """Return the weights of some objects, none of whose attribute is zero, and their errors."""
     population = protocol.population._take(objects)
-    kind = levels(protocol, objects)
+    starts, unseen = plan(protocol, objects, tolerance)
     # Neighbours along the boundary share a job, so that it can leave out the far sides' plots.
     west, south, east, north = protocol.tract.bounds
-    order = np.argsort(np.arctan2(2 * population.y - south - north, 2 * population.x - west - east))
+    bearing = np.arctan2(2 * population.y - south - north, 2 * population.x - west - east)
     jobs = []
-    for level, start in enumerate(starts(protocol, tolerance)):
-        chosen = order[kind[order] == level]
+    for chosen, start in starts:
+        chosen = chosen[np.argsort(bearing[chosen])]
         nodes = (start.outer + 1) * (start.inner + 1) * (start.draws if protocol.randomness else 1)
         size = max(_NODES_PER_JOB // nodes, 1)
-        jobs += [(chosen[i : i + size], level, start) for i in range(0, len(chosen), size)]
+        jobs += [(chosen[i : i + size], start) for i in range(0, len(chosen), size)]
 
-    def run(job: tuple[Ints, int, Start]) -> Any:
-        chosen, level, start = job
-        edge = level != CLEAR
+    def run(job: tuple[Ints, Start]) -> Any:
+        chosen, start = job
         where = population.x[chosen], population.y[chosen], protocol.reach_m[objects[chosen]]
         plots = [
             plot
             for plot in protocol.plots
             if not plot.placement.only_at_edge
-            or (edge and np.any(plot.placement.may_serve(*where)))
+            or (start.at_edge and np.any(plot.placement.may_serve(*where)))
         ]
-        numbers = sorted({plot.group for plot in plots}) if edge else [None]
+        numbers = sorted({plot.group for plot in plots}) if start.at_edge else [None]
         groups = [[plot for plot in plots if n in (None, plot.group)] for n in numbers]
         share = tolerance * (1 - start.slivers) / len(groups)
         parts = (
@@ -62,7 +61,7 @@ def expected_weights(
     found = np.zeros(len(objects), dtype=complex)
     for job, part in zip(jobs, progress(in_threads(run, jobs), "Audit", len(jobs)), strict=True):
         found[job[0]] = part
-    return found.real, found.imag + 1e-12
+    return found.real, found.imag + unseen + 1e-12
 
 
 @dataclass(frozen=True)
@@ -104,14 +103,15 @@ class _Integral:
         earlier: list[Zone],
         tolerance: float,
     ) -> Any:
-        scale = piece.area_m2 / amount
+        scale, radial = piece.area_m2 / amount, piece._round and not self.start.even
 
         def outer(i: Ints, s: Floats) -> Any:
-            x, y, dx, dy = _lines(piece._take(i), s)
+            x, y, dx, dy, stretch = _lines(piece._take(i), s, radial)
+            factor = scale[i] * stretch
 
             def inner(line: Ints, t: Floats) -> Floats:
                 k = i[line]
-                t = np.sqrt(t + 1e-12) if piece._round else t
+                t = np.sqrt(t + 1e-12) if radial else t
                 at = Points(
                     x[line] + t * dx[line],
                     y[line] + t * dy[line],
@@ -121,7 +121,7 @@ class _Integral:
                 if self.protocol.opposites:
                     turned = Points(at.x, at.y, (at.draw + 0.5) % 1)
                     value = (value + self._density(objects[k], turned)) / 2
-                value *= scale[k]
+                value *= factor[line]
                 for other in earlier:
                     value *= ~other._take(k).contains(at.x, at.y)
                 return value
@@ -149,17 +149,21 @@ class _Integral:
         return times * density
 
 
-def _lines(zone: Zone, s: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """Return the start and the vector of a disc's radius, or a parallelogram's cross-cut, at s."""
+def _lines(zone: Zone, s: Floats, radial: bool) -> tuple[Floats, Floats, Floats, Floats, Any]:
+    """Return the start, vector and share of the area of a radius, chord or cross-cut at s."""
     # The ends stay just inside the rim, where rounding cannot put them on the wrong side.
     rounding = 4 * np.spacing(np.abs(zone.x) + np.abs(zone.y))
     a, b = (
         1 - np.minimum(1e-10 + rounding / np.maximum(np.hypot(*axis), 1e-300), 1e-3)
         for axis in ((zone._ax, zone._ay), (zone._bx, zone._by))
     )
-    if zone._round:
+    if radial:
         angle = 2 * np.pi * (s + _PHASE)
-        return zone.x, zone.y, a * zone._ax * np.cos(angle), a * zone._ax * np.sin(angle)
+        return zone.x, zone.y, a * zone._ax * np.cos(angle), a * zone._ax * np.sin(angle), 1
+    if zone._round:
+        start, end = (a * zone._ax * np.exp(1j * np.pi * (2 * _PHASE + t)) for t in (s, -s))
+        chord, share = end - start, 2 * np.sin(np.pi * s) ** 2
+        return zone.x + start.real, zone.y + start.imag, chord.real, chord.imag, share
     along = a * (2 * s - 1)
     x, y = zone.x + along * zone._ax - b * zone._bx, zone.y + along * zone._ay - b * zone._by
-    return x, y, 2 * b * zone._bx, 2 * b * zone._by
+    return x, y, 2 * b * zone._bx, 2 * b * zone._by, 1

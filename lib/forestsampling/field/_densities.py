@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Floats
+from .._checks import Floats, warn
 from .._units import convert, plain_name, split_unit
 from ..designs._angle_count import AngleCount
 from ..designs._base import Design, Points
@@ -18,7 +18,7 @@ from ..populations._sections import POWERS, per_metre
 from ..populations._trees import Trees
 from ..spokes import subtended_angle
 from ._amounts import UNITS, amounts, as_logs, as_trees, dbh_name, or_else
-from ._records import Records, number_keys, warn
+from ._records import Records, number_keys
 
 _SLACK = 1.01  # for rounded distances and factors
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Floats, choice, name_rows, positive
+from .._checks import Floats, choice, name_rows, positive, warn
 from .._statistics import check_confidence
 from ..designs._base import Design
 from ..designs._corrections import correction_of
@@ -15,7 +15,7 @@ from ..rows._formulas import METHODS, product_variance_estimate
 from . import _corrections as corrections
 from ._amounts import UNITS, amounts, stems
 from ._densities import densities
-from ._records import MissingMeasurementError, Records, Tally, warn
+from ._records import MissingMeasurementError, Records, Tally
 from ._result import Estimate, Estimates
 from ._rows import row_survey
 from ._sheets import attributes_for

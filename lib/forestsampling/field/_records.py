@@ -1,28 +1,17 @@
 """The rows of a tally sheet, with errors that name them."""
 
-import inspect
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._checks import Bools, Floats, InputWarning, Ints, name_rows, suggestion
+from .._checks import Bools, Floats, Ints, name_rows, suggestion, warn
 from .._display import Summarised
-from .._files import PACKAGE
 from .._units import plain_name
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-def warn(message: str) -> None:
-    """Issue a warning that points at the user's own line."""
-    depth, frame = 1, inspect.currentframe()
-    while frame and frame.f_code.co_filename.startswith(str(PACKAGE)):
-        depth, frame = depth + 1, frame.f_back
-    warnings.warn(message, InputWarning, stacklevel=depth)
 
 
 def number_keys(*columns: np.ndarray) -> Ints:

@@ -1,5 +1,6 @@
 """The columns that each design's sheet needs, and the attributes that a sheet allows."""
 
+from .._checks import warn
 from ..designs._angle_count import AngleCount
 from ..designs._base import Design
 from ..designs._cluster_plot import ClusterPlot
@@ -9,7 +10,7 @@ from ..populations._sections import POWERS
 from ._amounts import UNITS, available, dbh_name
 from ._corrections import VECTORWALKS, plot_of, tally_rule
 from ._densities import cuts_across, measurements
-from ._records import Records, warn
+from ._records import Records
 
 _TREE = {
     "tree": "The tree's number, once on each plot.",

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Bools, Floats, Ints, name_rows
+from .._checks import Bools, Floats, Ints, name_rows, warn
 from .._statistics import survey_means
 from ..panels._estimators import panel_estimate
-from ._records import Records, Tally, distinct_within, number_keys, warn
+from ._records import Records, Tally, distinct_within, number_keys
 
 
 @dataclass(frozen=True)

@@ -16,14 +16,14 @@ _TOUCH_M = 1e-9
 class Edges:
     """Directed edges with the tract on their left, under a tree of bounding circles."""
 
-    def __init__(self, polygon: shapely.Geometry) -> None:
-        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(polygon)))
+    def __init__(self, polygon: shapely.Geometry, inside_out: bool = False) -> None:
+        oriented = shapely.orient_polygons(polygon, exterior_cw=inside_out)
+        rings = shapely.get_rings(shapely.get_parts(oriented))
         points, ring = shapely.get_coordinates(rings, return_index=True)
         start, end = points[:-1], points[1:]
         real = (ring[:-1] == ring[1:]) & (start != end).any(axis=1)
         start, end = start[real], end[real]
         self.x, self.y = start.T.copy()
-        self._end_x, self._end_y = end.T.copy()
         self.dx, self.dy = (end - start).T.copy()
         low, high = np.minimum(start, end), np.maximum(start, end)
         self._lanes: dict[tuple[float, float], tuple[float, float, Ints, Ints]] = {}
@@ -108,21 +108,26 @@ class Edges:
         inside = last > first
         return disc[inside], edge[inside], first[inside], last[inside]
 
-    def area_cut(self, x: Floats, y: Floats, radius: Floats) -> Floats:
-        """Return the in-tract area of each disc, less its whole area if the centre is inside.
+    def disc_area(self, x: Floats, y: Floats, radius: Floats, uncut: Floats) -> Floats:
+        """Return the in-tract area of discs, given what it would be if no edge cut them.
 
         Seen from the centre, each chord replaces a sector of the disc by a triangle.
         """
         disc, edge, first, last = self._chords(x, y, radius)
-        # In this form a chord's end is exact at a vertex, which the centre may all but touch.
-        ax, ay, bx, by = (
-            (1 - t) * (start[edge] - centre[disc]) + t * (end[edge] - centre[disc])
-            for t in (first, last)
-            for start, end, centre in ((self.x, self._end_x, x), (self.y, self._end_y, y))
-        )
-        cross, dot = ax * by - ay * bx, ax * bx + ay * by
-        change = (cross - radius[disc] ** 2 * np.arctan2(cross, dot)) / 2
-        return np.bincount(disc, change, minlength=len(x)).astype(float)
+        start, step, centre = self.x + 1j * self.y, self.dx + 1j * self.dy, x + 1j * y
+        enter, leave = (start[edge] - centre[disc] + t * step[edge] for t in (first, last))
+        turn = enter.conj() * leave
+        area = uncut + np.bincount(disc, turn.imag - radius[disc] ** 2 * np.angle(turn), len(x)) / 2
+        # A centre on the boundary is on neither side, so add up the sectors of every edge.
+        for k in np.unique(self._chords(x, y, np.full(len(x), 1e-3))[0]):
+            tail = start - centre[k]
+            foot = -tail / step
+            half = np.sqrt(np.maximum(np.abs(radius[k] / step) ** 2 - foot.imag**2, 0))
+            enter, leave = (tail + step * np.clip(foot.real + h, 0, 1) for h in (-half, half))
+            sectors = np.angle(tail.conj() * enter) * (foot.real > half)
+            sectors += np.angle(leave.conj() * (tail + step)) * (foot.real + half < 1)
+            area[k] = ((enter.conj() * leave).imag + radius[k] ** 2 * sectors).sum() / 2
+        return area
 
     def bend_deg(self, x: Floats, y: Floats, radius: Floats) -> Floats:
         """Return how far the edges in each disc turn from one of them; -1 where there are none."""
@@ -132,3 +137,25 @@ class Edges:
         np.maximum.at(reference, disc, heading)
         np.maximum.at(bend, disc, np.abs((heading - reference[disc] + 180) % 360 - 180))
         return bend
+
+
+class Narrows:
+    """How wide the land and the gaps are along a boundary, to find ditches, ponds and spits."""
+
+    WIDEST_M = 50.0
+
+    def __init__(self, polygon: shapely.Geometry) -> None:
+        polygon = shapely.segmentize(polygon, max(2, polygon.length / 20_000))
+        self._edges = edges = Edges(polygon)
+        x, y, length = edges.x + edges.dx / 2, edges.y + edges.dy / 2, np.hypot(edges.dx, edges.dy)
+        ux, uy = -edges.dy / length, edges.dx / length
+        land = edges.exit_distance(x, y, ux, uy, self.WIDEST_M)
+        gap = Edges(polygon, inside_out=True).exit_distance(x, y, -ux, -uy, self.WIDEST_M)
+        self._width = np.minimum(land, gap)
+
+    def narrowest(self, x: Floats, y: Floats, radius: Floats, above: Floats) -> Floats:
+        """Return the least width in each disc, of those that exceed `above`."""
+        disc, edge, _, _ = self._edges._chords(x, y, radius)
+        counts, least = self._width[edge] > above[disc], np.full(len(x), self.WIDEST_M)
+        np.minimum.at(least, disc[counts], self._width[edge][counts])
+        return least

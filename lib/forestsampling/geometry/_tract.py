@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import Bools, Floats, generator, point_array, positive, whole
 from .._display import Summarised
-from ._edges import Edges
+from ._edges import Edges, Narrows
 from ._locators import BoxLocator, RasterLocator
 
 if TYPE_CHECKING:
@@ -60,6 +60,15 @@ class Tract(Summarised):
                 " the corners in order round the boundary, join touching parts with"
                 " shapely.union_all, or repair it with shapely.make_valid and check the result."
             )
+        if self.crs is not None:
+            import pyproj
+
+            crs = pyproj.CRS.from_user_input(self.crs)
+            if crs.is_geographic or crs.axis_info[0].unit_conversion_factor != 1:
+                raise ValueError(
+                    f"A tract's coordinates are metres, and those of {crs.name} are not. Use"
+                    " read_tract, which converts them."
+                )
 
     @classmethod
     def rectangle(cls, width_m: float, height_m: float) -> "Tract":
@@ -121,6 +130,10 @@ class Tract(Summarised):
         return Edges(self.polygon)
 
     @cached_property
+    def _narrows(self) -> Narrows:
+        return Narrows(self.polygon)
+
+    @cached_property
     def _locator(self) -> BoxLocator | RasterLocator:
         if self.polygon.equals(self.polygon.envelope):
             return BoxLocator(self.polygon)
@@ -148,11 +161,9 @@ class Tract(Summarised):
 
     def _disc_area(self, x: Floats, y: Floats, radius: Floats) -> Floats:
         """Return the exact in-tract area of discs."""
-        # A centre on the boundary is on neither side; a nudge far below any survey's precision is.
-        x, y = x + 0.754877666e-8, y + 0.569840291e-8
         area = np.pi * radius**2 * self._locator.contains(x, y)
         cut = np.flatnonzero(self._locator.clearance(x, y) < radius)
-        area[cut] += self._edges.area_cut(x[cut], y[cut], radius[cut])
+        area[cut] = self._edges.disc_area(x[cut], y[cut], radius[cut], area[cut])
         return np.maximum(area, 0)
 
     def _buffered(self, width_m: float) -> "Tract":

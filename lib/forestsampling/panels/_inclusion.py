@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PlotDesign = AngleCount | CircularPlot
-_ON_EDGE_M = 1e-3
 _MOST_VISITS = 12  # a panel has 2 ** visits - 1 sets of years
 
 
@@ -51,7 +50,7 @@ class Inclusion(Summarised):
         if self._truncate:
             tree, year = np.nonzero(area)
             x, y, radius = self.stand.x[tree], self.stand.y[tree], self.radius_m[tree, year]
-            area[tree, year] = _area_in_tract(self.tract, x, y, radius)
+            area[tree, year] = self.tract._disc_area(x, y, radius)
         return area
 
     @property
@@ -167,25 +166,3 @@ def inclusion(
         )
     plan = schedule(stand, panels, panel_probabilities, years)
     return Inclusion(design, stand, tract, plan, truncate)
-
-
-def _area_in_tract(tract: Tract, x: Floats, y: Floats, radius: Floats) -> Floats:
-    """Return the in-tract area of discs to full precision.
-
-    `Tract._disc_area` nudges every centre, and so errs by up to 1e-8 of a zone at the boundary.
-    The proof by summation is held to 1e-9.
-    """
-    edges, area = tract._edges, np.pi * radius**2
-    cut = np.flatnonzero(tract._locator.clearance(x, y) < radius)
-    area[cut] += edges.area_cut(x[cut], y[cut], radius[cut])
-    # From a centre on the boundary, add a triangle for each chord and a sector for the rest.
-    start, step = edges.x + 1j * edges.y, edges.dx + 1j * edges.dy
-    for k in cut[tract._edge_distance(x[cut], y[cut]) < _ON_EDGE_M]:
-        tail = start - (x[k] + 1j * y[k])
-        foot = -tail / step
-        half = np.sqrt(np.maximum(np.abs(radius[k] / step) ** 2 - foot.imag**2, 0))
-        enter, leave = (tail + step * np.clip(foot.real + h, 0, 1) for h in (-half, half))
-        sectors = np.angle(tail.conj() * enter) * (foot.real > half)
-        sectors += np.angle(leave.conj() * (tail + step)) * (foot.real + half < 1)
-        area[k] = ((enter.conj() * leave).imag + radius[k] ** 2 * sectors).sum() / 2
-    return area

@@ -20,6 +20,6 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("clusters", "logs", "spokes", "rows", "panels"):
+    if name in ("clusters", "logs", "spokes", "rows", "panels", "planning"):
         return import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import Floats, choice, generator, name_rows, whole
+from .._checks import Floats, choice, generator, name_rows, warn, whole
 from ..geometry._tract import Tract
 from ..panels._stand import Stand
 from ..populations._trees import Trees
 from . import _stems
 from ._frames import Move, on_earth
-from ._sheet import warn
 from ._table import Field, Source, Table, read_table
 from ._totals import without_totals
 from ._trees import DBH

@@ -5,9 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .._checks import suggestion
+from .._checks import suggestion, warn
 from .._units import plain_name, split_unit, symbol_of, units_like
-from ._sheet import warn
 
 
 @dataclass(frozen=True)

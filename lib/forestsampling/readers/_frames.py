@@ -8,8 +8,7 @@ import pyproj
 from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import LambertAzimuthalEqualAreaConversion
 
-from .._checks import Floats
-from ._sheet import warn
+from .._checks import Floats, warn
 
 _TRUE_SCALE = 5e-4  # in length, so that areas are right to 0.1 %
 _LOCAL_NAME = "Local equal-area frame"

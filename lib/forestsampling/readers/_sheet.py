@@ -1,15 +1,10 @@
 """What every file format is read into, the limits on its size, and the readers' warnings."""
 
-import inspect
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-
-from .._checks import InputWarning
 
 MOST = {"bytes": 250_000_000, "rows": 2_000_000, "columns": 2_000, "cells": 40_000_000}
 HEADER_WITHIN = 100  # rows
@@ -38,14 +33,6 @@ def limit(what: str, count: int) -> None:
             f"It has more than {MOST[what]:,} {what}, which is the limit. Save only the rows and"
             " columns that you need."
         )
-
-
-def warn(message: str) -> None:
-    """Issue a warning that points at the user's own line."""
-    library, frame, level = str(Path(__file__).parents[1]), inspect.currentframe(), 1
-    while frame is not None and frame.f_code.co_filename.startswith(library):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 def objects(values: Sequence[Any]) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from .._checks import Bools, Floats
+from .._checks import Bools, Floats, warn
 from .._units import convert, plain_name
 from ..geometry._tract import Tract
 from ._frames import (
@@ -18,7 +18,6 @@ from ._frames import (
     on_earth,
     parse_crs,
 )
-from ._sheet import warn
 from ._table import Field, Table
 
 _SNAP_M = 0.01  # a straight edge bends by about this much in another projection
@@ -135,11 +134,6 @@ def move_to_frame(table: Table, points: Floats, source: Any, tract: Tract | None
         raise TypeError(f"tract must be a Tract, such as read_tract(path), not {tract!r}.")
     check_coordinates(table, points, source, np.arange(len(points)) % len(table))
     frame = parse_crs(tract.crs) if tract is not None else None
-    if frame is not None and (frame.is_geographic or metres_per_unit(frame) != 1):
-        raise ValueError(
-            f"The tract's system, {frame.name}, is not in metres. Make the tract with read_tract,"
-            " which converts it."
-        )
     if not on_earth(source):
         if is_made_here(frame) and crs is None:
             raise ValueError(

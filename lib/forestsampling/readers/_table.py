@@ -25,11 +25,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .._checks import Bools, Floats, choice, name_rows
+from .._checks import Bools, Floats, choice, name_rows, warn
 from .._units import convert, plain_name, units_like
 from ._cells import MISSING_TEXT, Numbers, as_numbers, as_text, cell_text, distinct_cells
 from ._fields import Field, Match, field_named, listing, locate, mapping, match_fields
-from ._sheet import Sheet, warn
+from ._sheet import Sheet
 from ._sources import Source, load
 
 __all__ = ["Field", "Source", "Table", "read_table"]

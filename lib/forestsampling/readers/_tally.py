@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import Bools, name_rows, whole
+from .._checks import Bools, name_rows, warn, whole
 from .._units import plain_name
 from ..field._records import Column, Records, Tally, distinct_within, number_keys
 from . import _stems
 from ._cells import cell_text
 from ._fields import field_named, locate, mapping
-from ._sheet import MOST, warn
+from ._sheet import MOST
 from ._table import Field, Source, Table, read_table
 from ._tally_checks import NOTHING, POINT, check_lone_rows, check_points, check_repeats, numbered
 

@@ -10,7 +10,8 @@ from typing import Any
 
 from charset_normalizer import from_bytes
 
-from ._sheet import HEADER_WITHIN, Recognise, Sheet, find_header, from_grid, limit, warn
+from .._checks import warn
+from ._sheet import HEADER_WITHIN, Recognise, Sheet, find_header, from_grid, limit
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with

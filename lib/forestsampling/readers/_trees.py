@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Floats, choice
+from .._checks import Floats, choice, warn
 from ..geometry._tract import Tract
 from ..populations._trees import Trees
 from . import _stems
 from ._cells import as_text
 from ._frames import Move, heading
-from ._sheet import warn
 from ._table import Field, Source, Table, read_table
 
 DBH = Field("dbh", "cm", ("diameter", "diam", "dia", "bhd", "dap"))
