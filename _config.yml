@@ -11,6 +11,9 @@ repository:
 execute:
   execute_notebooks: "off"  # papermill has already run them
 
+latex:
+  use_jupyterbook_latex: false  # it would switch numfig back on
+
 html:
   extra_footer: Text and figures are under CC BY 4.0, and code under the MIT licence.
 
@@ -28,6 +31,9 @@ sphinx:
     napoleon_use_rtype: false
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code
+    numfig: false  # a Report numbers its own figures
+    html_context:
+      default_mode: light
     toc_object_entries_show_parents: hide
     html_theme_options:
       use_fullscreen_button: false

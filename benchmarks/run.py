@@ -1,6 +1,6 @@
 """Time the library beside two hand-written baselines, and print Markdown tables.
 
-python benchmarks/run.py [--scbi FILE] [logs] [corrections] [scaling] [import]
+python benchmarks/run.py [--scbi FILE] [logs] [corrections] [scaling] [frames] [import]
 """
 
 import argparse
@@ -127,6 +127,13 @@ def scaling(_):
         row(name, f"{before:.1f}", f"{after:.1f}", f"{after / before:.1f}", f"{peak_mb(large):.0f}")
 
 
+def finite_frames(_):
+    import rows_and_panels
+
+    print()
+    rows_and_panels.main()
+
+
 def importing(_):
     command = [sys.executable, "-c", "import forestsampling"]
     took = seconds(partial(subprocess.run, command, check=True), 5)
@@ -138,6 +145,7 @@ def main():
         "logs": log_surfaces,
         "corrections": corrections,
         "scaling": scaling,
+        "frames": finite_frames,
         "import": importing,
     }
     parser = argparse.ArgumentParser(description=__doc__)

@@ -12,7 +12,7 @@ def _text(value: Any) -> str:
     if isinstance(value, int | np.integer):
         return f"{value:,}"
     if isinstance(value, float | np.floating):
-        return f"{value:,.0f}" if abs(value) >= 1e6 else f"{value:,.6g}"
+        return f"{value:,.0f}" if abs(float(value)) >= 1e6 else f"{value:,.6g}"
     return repr(value)
 
 

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from ._checks import Floats, positive
 from .designs._needles import measured, subtended
 from .designs._second_stages import CoinFlip, Sector
-from .evaluation._scatter import scatter
+from .evaluation._scatter import Scatter, scatter
 
-__all__ = ["CoinFlip", "Sector", "scatter", "subtended_angle"]
+__all__ = ["CoinFlip", "Scatter", "Sector", "scatter", "subtended_angle"]
 
 
 def subtended_angle(

@@ -69,7 +69,7 @@ def walkthrough(design: Design, tract: Tract) -> Tally:
 
     def tally(objects: Population, centres: Points, _: Points) -> Floats:
         end = reflection_point(design, objects, centres)
-        return 2.0 - tract._locator.contains(end.x, end.y)
+        return np.where(tract._locator.contains(end.x, end.y), 1.0, 2.0)
 
     return tally
 

@@ -63,9 +63,9 @@ class DistanceLimited(Design):
         return Zone.box(logs.x, logs.y, logs.length_m, 2 * self.limit_m, logs.azimuth_deg)
 
     def pivot(self, logs: Logs, at: Points) -> tuple[Floats, Floats]:
-        return logs._position(logs._offsets(at.x, at.y)[0] if self.estimator == "general" else 0)
+        return logs.position(logs.offsets(at.x, at.y)[0] if self.estimator == "general" else 0)
 
     def density(self, logs: Logs, at: Points, attribute: Any) -> Floats:
-        along, across = logs._offsets(at.x, at.y)
+        along, across = logs.offsets(at.x, at.y)
         tallied = (abs(along) <= logs.length_m / 2) & (abs(across) <= self.limit_m)
         return strip_density(logs, attribute, self.estimator, tallied, along, 2 * self.limit_m)

@@ -96,7 +96,7 @@ class LineIntersect(Design):
 
     def _crossing(self, logs: Logs, at: Points) -> tuple[Floats, Floats, Floats]:
         """Return the crossing's offset along the log, the log's offset across, and the sine."""
-        along, across = logs._offsets(at.x, at.y)
+        along, across = logs.offsets(at.x, at.y)
         turn = np.radians(at.azimuth_deg - logs.azimuth_deg)
         sin = np.sin(turn)
         return along - across * np.cos(turn) / np.where(sin == 0, 1, sin), across, sin
@@ -112,7 +112,7 @@ class LineIntersect(Design):
         return [Zone.parallelogram(logs.x, logs.y, log, transect)]
 
     def pivot(self, logs: Logs, at: Points) -> tuple[Floats, Floats]:
-        return logs._position(self._crossing(logs, at)[0] if self.estimator == "general" else 0)
+        return logs.position(self._crossing(logs, at)[0] if self.estimator == "general" else 0)
 
     def density(self, logs: Logs, at: Points, attribute: Any) -> Floats:
         along, across, sin = self._crossing(logs, at)

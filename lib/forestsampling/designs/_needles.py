@@ -20,7 +20,7 @@ _PARALLEL = 1e-12
 
 def seen_from(logs: Logs, at: Points) -> tuple[Floats, Floats]:
     """Return `along` and `across` for each pair of log and point."""
-    along, across = logs._offsets(at.x, at.y)
+    along, across = logs.offsets(at.x, at.y)
     return -along, -across
 
 
@@ -36,7 +36,7 @@ def sausage_strips(logs: Logs, radius_m: float, count: int = 1) -> list[Zone]:
     """Return the rectangle that fits each sausage, cut lengthwise into strips."""
     length, width = logs.length_m + 2 * radius_m, 2 * radius_m / count
     return [
-        Zone.box(*logs._position(0, offset), length, width, logs.azimuth_deg)
+        Zone.box(*logs.position(0, offset), length, width, logs.azimuth_deg)
         for offset in (np.arange(count) + 0.5) * width - radius_m
     ]
 

@@ -122,10 +122,10 @@ class PerpendicularDistance(Design):
         return Zone.box(logs.x, logs.y, logs.length_m, widest, logs.azimuth_deg)
 
     def pivot(self, logs: Logs, at: Points) -> tuple[Floats, Floats]:
-        return logs._position(logs._offsets(at.x, at.y)[0])
+        return logs.position(logs.offsets(at.x, at.y)[0])
 
     def density(self, logs: Logs, at: Points, attribute: Any) -> Floats:
-        along, across = logs._offsets(at.x, at.y)
+        along, across = logs.offsets(at.x, at.y)
         h = along + logs.length_m / 2
         beside = np.flatnonzero((h >= 0) & (h <= logs.length_m))
         candidates = logs._take(beside)

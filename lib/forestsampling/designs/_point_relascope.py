@@ -75,10 +75,10 @@ class PointRelascope(Design):
             return [self.zone(logs)]
         radius = logs.length_m / (2 * math.sin(self._angle))
         offset = radius * math.cos(self._angle)
-        return [Zone.disc(*logs._position(0, side * offset), radius) for side in (-1, 1)]
+        return [Zone.disc(*logs.position(0, side * offset), radius) for side in (-1, 1)]
 
     def density(self, logs: Logs, at: Points, attribute: Any) -> Floats:
-        along, across = logs._offsets(at.x, at.y)
+        along, across = logs.offsets(at.x, at.y)
         length = logs.length_m
         # The dot product of the sights to the two ends, over their cross product, is a cotangent.
         dot, cross = along**2 + across**2 - length**2 / 4, abs(across) * length

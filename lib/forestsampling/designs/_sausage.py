@@ -58,5 +58,5 @@ class Sausage(Design):
 
     def density(self, objects: Logs, at: Points, attribute: Any) -> Floats:
         length = objects.length_m
-        inside = reaches_circle(*objects._offsets(at.x, at.y), length, self.radius_m)
+        inside = reaches_circle(*objects.offsets(at.x, at.y), length, self.radius_m)
         return inside * objects.amount(attribute) / sausage_area(length, self.radius_m)

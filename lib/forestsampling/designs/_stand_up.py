@@ -55,10 +55,10 @@ class StandUp(Design):
 
     def zone(self, logs: Logs) -> Zone:
         need_logs(self, logs)
-        return Zone.disc(*logs._position(-logs.length_m / 2), self.radius_m)
+        return Zone.disc(*logs.position(-logs.length_m / 2), self.radius_m)
 
     def pivot(self, logs: Logs, at: Points) -> tuple[Floats, Floats]:
-        return logs._position(-logs.length_m / 2)
+        return logs.position(-logs.length_m / 2)
 
     def density(self, logs: Logs, at: Points, attribute: Any) -> Floats:
         inside = self.zone(logs).contains(at.x, at.y)

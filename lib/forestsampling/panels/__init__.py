@@ -5,6 +5,7 @@ After Roesch (2008), *Forest Science* 54(4):455-464.
 
 from ._build import puzzle
 from ._inclusion import Inclusion, inclusion
+from ._moments import Moments
 from ._puzzle import Puzzle
 from ._simulate import Surveys, evaluate, simulate
 from ._stand import Stand
@@ -13,6 +14,7 @@ from ._synthetic import synthetic_stand
 
 __all__ = [
     "Inclusion",
+    "Moments",
     "Puzzle",
     "Stand",
     "Study",

@@ -31,7 +31,7 @@ def log_map(logs: Logs, ax: Axes | None = None, **style: Any) -> Axes:
     >>> ax = fs.plots.logs.log_map(fs.synthetic_logs(tract), tract.plot(), color="black")
     """
     ax = axes(ax)
-    ends = np.array([logs._position(side * logs.length_m / 2) for side in (-1, 1)])
+    ends = np.array([logs.position(side * logs.length_m / 2) for side in (-1, 1)])
     lines = LineCollection(list(ends.transpose(2, 0, 1)), color=_WOOD, linewidth=1.5, zorder=3)
     lines.set(**style)
     ax.add_collection(lines)
@@ -63,13 +63,13 @@ def zone_map(
         ((x, y),) = point_array("point", point)
         at = Points(np.full(len(logs), x), np.full(len(logs), y))
         tallied = design.density(logs, at, "count") > 0
-        beside = abs(logs._offsets(at.x, at.y)[0]) <= logs.length_m / 2
+        beside = abs(logs.offsets(at.x, at.y)[0]) <= logs.length_m / 2
         for foot in np.column_stack(design.pivot(logs, at))[beside]:
             ax.plot([x, foot[0]], [y, foot[1]], "--", color=COLOURS["ink"], lw=0.9)
         ax.plot(x, y, "*", color=COLOURS["red"], ms=12, zorder=5)
     h = np.linspace(0, 1, 201)[:, None] * logs.length_m
     half = np.array([design._zone_width_m(logs, row) / 2 for row in h])
-    outline = logs._position(np.vstack([h, h[::-1]]) - h[-1] / 2, np.vstack([half, -half[::-1]]))
+    outline = logs.position(np.vstack([h, h[::-1]]) - h[-1] / 2, np.vstack([half, -half[::-1]]))
     colours = [COLOURS["orange" if inside else "sky"] for inside in tallied]
     ax.add_collection(PolyCollection(list(np.transpose(outline)), color=colours, alpha=0.4))
     return log_map(logs, ax)

@@ -90,7 +90,7 @@ def zone_map(design: SpokedTransect, log: Logs, ax: Axes | None = None) -> Axes:
     if len(log) != 1:
         raise ValueError(f"zone_map draws one log, not {len(log):,}. Choose one, as in logs[0].")
     ax = axes(ax)
-    axis = shapely.LineString([np.ravel(log._position(s * log.length_m / 2)) for s in (-1, 1)])
+    axis = shapely.LineString([np.ravel(log.position(s * log.length_m / 2)) for s in (-1, 1)])
     ends = shapely.get_coordinates(axis)
     back = -design.radius_m * np.column_stack([np.sin(design._turns), np.cos(design._turns)])
     strips = [shapely.MultiPoint([*ends, *(ends + step)]).convex_hull for step in back]

@@ -309,13 +309,21 @@ class Logs(Population):
             return False
         return True
 
-    def _offsets(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """Return each point's distances from its log's midpoint: tipwards, and to the right."""
+    def offsets(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Return each point's distances from its log's midpoint: tipwards, and to the right.
+
+        Examples
+        --------
+        >>> import forestsampling as fs
+        >>> along, across = fs.Logs(x=0, y=0, azimuth_deg=0, length_m=6).offsets(1, 2)
+        >>> along, across
+        (array([2.]), array([1.]))
+        """
         dx, dy = x - self.x, y - self.y
         return dx * self.axis_x + dy * self.axis_y, dx * self.axis_y - dy * self.axis_x
 
-    def _position(self, along_m: Any, across_m: Any = 0) -> tuple[Floats, Floats]:
-        """Return the coordinates at these offsets: the inverse of `_offsets`."""
+    def position(self, along_m: Any, across_m: Any = 0) -> tuple[Floats, Floats]:
+        """Return the coordinates at these offsets: the inverse of `offsets`."""
         return (
             self.x + along_m * self.axis_x + across_m * self.axis_y,
             self.y + along_m * self.axis_y - across_m * self.axis_x,

@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, Ints, choice, point_array
+from .._spreadsheets import csv_bytes
 from ._layout import Layout
 from ._row import Row
 
@@ -75,7 +76,8 @@ class Plantation(Row):
         if not path.parent.is_dir():
             raise FileNotFoundError(f"There is no folder {path.parent}. Create it first.")
         if path.suffix.lower() == ".csv":
-            table.to_csv(path)
+            rows = table.reset_index().astype(object)
+            path.write_bytes(csv_bytes([list(rows), *rows.to_numpy().tolist()]))
             return path
         self._layout.mapped()
         if "longitude" not in table:

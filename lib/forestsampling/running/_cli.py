@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from ._errors import RunError
+from ._estimate_command import estimate
 from ._startup import skip_slow_imports
 
 _PATH = click.Path(path_type=Path)
@@ -25,6 +26,9 @@ class _Commands(click.Group):
 def main() -> None:
     """Rerun the chapters of Design-Based Forest Sampling with your own settings and files."""
     skip_slow_imports()
+
+
+main.add_command(estimate)
 
 
 @main.command()
@@ -74,7 +78,12 @@ def run(
         values = _parameters.resolve(declared, stored, file.parent) | values
     if output is None:
         raise click.UsageError("Say where the results go, with -o FOLDER.")
-    _run.run(found, values, output, progress=not quiet)
+    results = _run.run(found, values, output, progress=not quiet)
+    for note in results["notes"]:
+        click.echo(f"Note: {note}", err=True)
+    for claim in results["claims"]:
+        if claim["verdict"] == "fails":
+            click.echo(f"Warning: this claim does not hold: {claim['statement']}", err=True)
     if not quiet:
         click.echo(f"Wrote {output / found.name}.html, {found.name}.ipynb and {_run.RESULTS}")
 

@@ -12,8 +12,8 @@ from typing import Any
 
 import click
 
+from .._spreadsheets import csv_bytes, printable, xlsx_bytes
 from ._errors import RunError
-from ._spreadsheets import csv_bytes, printable, xlsx_bytes
 
 FORMAT_VERSION = 1
 _PATH = click.Path(path_type=Path, dir_okay=False)

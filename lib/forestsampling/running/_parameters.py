@@ -43,8 +43,8 @@ class Parameter:
                 " types, Literal, Path and Any."
             ) from None
         try:
-            return adapter.validate_json(json.dumps(value, default=str))
-        except (pydantic.ValidationError, TypeError):
+            return adapter.validate_json(json.dumps(value, default=str, allow_nan=False))
+        except (ValueError, TypeError):
             raise RunError(
                 f"Parameter {self.name} must be {self.type}, not {value!r}. Its default is"
                 f" {json.dumps(self.default)}."

@@ -37,7 +37,7 @@ def launch_links(repository: dict[str, Any], page: str) -> str:
 
 def stage(notebook: NotebookNode, path: Path, launch: str = "") -> None:
     """Write the book's copy of a notebook, and its figures beside it."""
-    cells = []
+    cells: list[NotebookNode] = []
     for cell in notebook.cells:
         cells += _split(cell, path) if cell.cell_type == "code" else [cell]
     prose = [cell for cell in cells if cell.cell_type == "markdown"]

@@ -4,30 +4,12 @@ import csv
 import io
 import itertools
 import json
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from .._spreadsheets import as_text, no_formulas
+
 _COLUMNS = ("status", "result", "row", "label", "column", "value", "text")
-_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-# Text that a spreadsheet would turn into a number, date, time, truth value or error.
-_CONVERTED = re.compile(
-    rf"\s*(true|false|#.*|'.*|(?=.*\d)(?:[\W\det]|[ap]m|{_MONTH}\b|{_MONTH}(?=\d))++)\s*",
-    re.IGNORECASE | re.DOTALL,
-)
-# Where a formula could begin. Some spreadsheets split cells at semicolons and tabs.
-_FORMULA = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@＝＋－＠])""")
-
-
-def as_text(text: str) -> str:
-    """Add an apostrophe wherever a spreadsheet would not show text as it is.
-
-    Examples
-    --------
-    >>> print(*map(as_text, ["oak", "=1+1", "007", "3-4", "8 m plots"]), sep=" | ")
-    oak | '=1+1 | '007 | '3-4 | 8 m plots
-    """
-    return _FORMULA.sub("'", f"'{text}" if _CONVERTED.fullmatch(text) else text)
 
 
 def table(varied: Sequence[str], runs: Iterable[tuple[Mapping[str, Any], Any]]) -> str:
@@ -81,7 +63,7 @@ def _leaves(value: Any, path: Any = None) -> Iterator[tuple[Any, Any]]:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, dict | list):
-        return _FORMULA.sub("'", json.dumps(value, ensure_ascii=False))
+        return no_formulas(json.dumps(value, ensure_ascii=False))
     if isinstance(value, bool):
         return int(value)
     return as_text(value) if isinstance(value, str) else value

@@ -6,9 +6,14 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-# A spreadsheet would take these for a formula, a number, a date or a truth value.
-_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-_MISREAD = re.compile(rf"\s*([=+\-@＝＋－＠#]|[.($]*\d|(true|false)$|({_MONTHS})[a-z]*\W?\d)", re.I)
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+# Text that a spreadsheet would turn into a number, date, time, truth value or error.
+_CONVERTED = re.compile(
+    rf"\s*(true|false|#.*|'.*|(?=.*\d)(?:[\W\det]|[ap]m|{_MONTH}\b|{_MONTH}(?=\d))++)\s*",
+    re.IGNORECASE | re.DOTALL,
+)
+# Where a formula could begin. Some spreadsheets split cells at semicolons and tabs.
+_FORMULA = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@＝＋－＠])""")
 _SAFE_NUMBER = re.compile(r"0|[1-9]\d{0,10}")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 
@@ -20,11 +25,26 @@ def printable(text: str) -> str:
     return _CONTROL.sub(" ", text)
 
 
+def no_formulas(text: str) -> str:
+    return _FORMULA.sub("'", text)
+
+
+def as_text(text: str) -> str:
+    """Add an apostrophe wherever a spreadsheet would not show text as it is.
+
+    Examples
+    --------
+    >>> print(*map(as_text, ["oak", "=1+1", "007", "3-4", "8 m plots"]), sep=" | ")
+    oak | '=1+1 | '007 | '3-4 | 8 m plots
+    """
+    return no_formulas(f"'{text}" if _CONVERTED.fullmatch(text) else text)
+
+
 def _guarded(cell: Any) -> Any:
     if not isinstance(cell, str):
         return cell
     text = printable(cell)
-    return f"'{text}" if _MISREAD.match(text) and not _SAFE_NUMBER.fullmatch(text) else text
+    return text if _SAFE_NUMBER.fullmatch(text) else as_text(text)
 
 
 def csv_bytes(rows: Rows) -> bytes:
