@@ -27,7 +27,9 @@ sphinx:
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
-    napoleon_use_ivar: true
+    default_role: literal
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_use_param: false
     napoleon_use_rtype: false
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code
@@ -37,3 +39,4 @@ sphinx:
     toc_object_entries_show_parents: hide
     html_theme_options:
       use_fullscreen_button: false
+      navbar_persistent: []  # the sidebar has the search box

@@ -20,8 +20,9 @@ SITE = ROOT / "_build" / "html"
 PAGES = [p.relative_to(SITE).as_posix() for p in sorted(SITE.rglob("*.html"))]
 PAGES = [page for page in PAGES if not page.startswith("_")]
 PROSE = """() => {
-    const copy = document.querySelector('article').cloneNode(true);
-    copy.querySelectorAll('pre, code, .math, .sig, script, style').forEach(node => node.remove());
+    const copy = document.querySelector('main').cloneNode(true);
+    const literal = 'pre, code, .math, .sig, .field-list strong, script, style';
+    copy.querySelectorAll(literal).forEach(node => node.remove());
     return copy.textContent;
 }"""
 

@@ -120,3 +120,16 @@ def test_a_far_satellite_does_not_swing_past_a_pond():
     lost = np.mean(shapely.area(shapely.intersection(subzones, pond)) / shapely.area(subzones))
     found = fs.audit(design, fs.Trees(x, y), tract, "count")
     assert abs(found.weights[0] - (1 - lost / 2)) <= found.error[0] < lost / 2
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-4])
+def test_a_small_hole_and_a_sharp_notch_are_found(tolerance):
+    hole = shapely.Polygon([(150, 150), (150.9, 150.1), (150.7, 150.6)])
+    polygon = SQUARE.polygon - hole - shapely.Polygon([(140, 140), (136, -1), (144, -1)])
+    stems = np.random.default_rng(0).uniform(141, 156, (25, 2))
+    trees = fs.Trees(*stems.T).within(fs.Tract(polygon))
+    found = fs.audit(fs.CircularPlot(8), trees, fs.Tract(polygon), "count", tolerance)
+    exact = [
+        exact_weight(None, polygon, x, y, 8, []) for x, y in zip(trees.x, trees.y, strict=True)
+    ]
+    assert (abs(found.weights - exact) <= found.error).all()

@@ -13,9 +13,7 @@ from ..designs._base import Design, Points
 from ..designs._protocol import Plot, Protocol
 from ..geometry._tract import Tract
 from ..populations._base import Population
-from ._pairs import Grid, Strips, candidates
-
-_CHUNKS_FOR_THREADS = 16
+from ._pairs import PAIRS_FOR_THREADS, Grid, Strips, candidates
 
 
 def evaluate(
@@ -166,7 +164,7 @@ def _add_plot(
     alone = len(protocol.plots) == 1
     found = total if alone and isinstance(index, Grid) else np.zeros(len(centres.x))
     for batch in candidates(index, protocol.zone, objects):
-        worth_threads = len(batch) >= _CHUNKS_FOR_THREADS
+        worth_threads = sum(runs.count.sum() for runs in batch) >= PAIRS_FOR_THREADS
         for point, density in in_threads(tally, batch) if worth_threads else map(tally, batch):
             np.add.at(found, point, density)
     if found is not total:

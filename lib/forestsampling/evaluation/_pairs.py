@@ -14,6 +14,8 @@ from ..geometry._zone import Zone
 
 #: Pairs handled at once: large enough to hide Python's overhead, small enough to stay in cache.
 CHUNK = 32_768
+#: Threads pay only on this much work, and then on longer chunks.
+PAIRS_FOR_THREADS = 1_000_000
 _RUNS_AT_ONCE = 500_000
 
 
@@ -75,4 +77,5 @@ def candidates(points: Grid | Strips, zone: Zone, objects: Ints) -> Iterator[lis
     west, east = zone.x - half_x, zone.x + half_x
     for block in Runs(objects, first, stop - first).split(_RUNS_AT_ONCE):
         owner, row = block.expand()
-        yield Runs(owner, *points.runs(row, west[owner], east[owner])).split(CHUNK)
+        runs = Runs(owner, *points.runs(row, west[owner], east[owner]))
+        yield runs.split(4 * CHUNK if runs.count.sum() >= PAIRS_FOR_THREADS else CHUNK)

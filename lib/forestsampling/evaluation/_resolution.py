@@ -54,9 +54,9 @@ def _start(protocol: Protocol, tolerance: float, level: int, steps: int, turns: 
     # A zone that does not fill its shape has an outline of its own to be found.
     outer, inner = 32 * root3, 8 * root4 if circular or random else 16 * root3
     if level == _BENT:  # over many draws, what one set of nodes misses another finds
-        outer, inner = (48 * root2, 12 * root3) if random else (128 * root2, 32 * root3)
+        outer, inner = (48 * root2, 12 * root3) if random else (128 * root2, 32 * root2)
     if steps:
-        outer, inner = max(outer, 1.6 * steps), max(2 * inner, steps)
+        outer, inner = max(outer, 1.6 * steps), max(3 * inner, steps)
     draws = (16 if level < _STRAIGHT else 32 * turns) * root4
     return Start(int(outer), int(inner), int(draws), _SLIVERS, level != _CLEAR, even=bool(steps))
 
@@ -69,9 +69,11 @@ def _needs(protocol: Protocol, objects: Ints, tolerance: float) -> tuple[Ints, F
     level, width = np.full(len(objects), _UNCUT), np.full(len(objects), np.inf)
     for tract, dx, dy, size in _discs(protocol, radius, reach):
         cut = _level(tract, x - dx, y - dy, size)
+        if (dx or dy) and len({plot.group for plot in protocol.plots}) == 1:
+            cut = np.minimum(cut, _STRAIGHT)  # the group makes up for what a satellite loses
         level, bent = np.maximum(level, cut), np.flatnonzero(cut == _BENT)
         if bent.size:
-            negligible = radius[bent] * tolerance * _SLIVERS / 4
+            negligible = np.pi * radius[bent] ** 2 * tolerance * _SLIVERS / 4
             least = tract._narrows.narrowest(x[bent] - dx, y[bent] - dy, size[bent], negligible)
             width[bent] = np.minimum(width[bent], least)
     overall = _level(protocol.tract, x, y, reach)

@@ -23,6 +23,7 @@ class Edges:
         start, end = points[:-1], points[1:]
         real = (ring[:-1] == ring[1:]) & (start != end).any(axis=1)
         start, end = start[real], end[real]
+        self.rings, self.ring = rings, ring[:-1][real]
         self.x, self.y = start.T.copy()
         self.dx, self.dy = (end - start).T.copy()
         low, high = np.minimum(start, end), np.maximum(start, end)
@@ -91,7 +92,7 @@ class Edges:
         np.minimum.at(distance, query[hit][ahead], np.maximum(along[ahead], 0))
         return distance
 
-    def _chords(self, x: Floats, y: Floats, radius: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+    def chords(self, x: Floats, y: Floats, radius: Floats) -> tuple[Ints, Ints, Floats, Floats]:
         """Return each edge's part inside each disc, as (disc, edge, from, to) in edge lengths."""
         disc, edge = self._candidates(x, y, radius)
         ex, ey, dx, dy = (
@@ -113,13 +114,13 @@ class Edges:
 
         Seen from the centre, each chord replaces a sector of the disc by a triangle.
         """
-        disc, edge, first, last = self._chords(x, y, radius)
+        disc, edge, first, last = self.chords(x, y, radius)
         start, step, centre = self.x + 1j * self.y, self.dx + 1j * self.dy, x + 1j * y
         enter, leave = (start[edge] - centre[disc] + t * step[edge] for t in (first, last))
         turn = enter.conj() * leave
         area = uncut + np.bincount(disc, turn.imag - radius[disc] ** 2 * np.angle(turn), len(x)) / 2
         # A centre on the boundary is on neither side, so add up the sectors of every edge.
-        for k in np.unique(self._chords(x, y, np.full(len(x), 1e-3))[0]):
+        for k in np.unique(self.chords(x, y, np.full(len(x), 1e-3))[0]):
             tail = start - centre[k]
             foot = -tail / step
             half = np.sqrt(np.maximum(np.abs(radius[k] / step) ** 2 - foot.imag**2, 0))
@@ -131,31 +132,9 @@ class Edges:
 
     def bend_deg(self, x: Floats, y: Floats, radius: Floats) -> Floats:
         """Return how far the edges in each disc turn from one of them; -1 where there are none."""
-        disc, edge, _, _ = self._chords(x, y, radius)
+        disc, edge, _, _ = self.chords(x, y, radius)
         heading = np.degrees(np.arctan2(self.dy[edge], self.dx[edge]))
         reference, bend = np.full(len(x), -180.0), np.full(len(x), -1.0)
         np.maximum.at(reference, disc, heading)
         np.maximum.at(bend, disc, np.abs((heading - reference[disc] + 180) % 360 - 180))
         return bend
-
-
-class Narrows:
-    """How wide the land and the gaps are along a boundary, to find ditches, ponds and spits."""
-
-    WIDEST_M = 50.0
-
-    def __init__(self, polygon: shapely.Geometry) -> None:
-        polygon = shapely.segmentize(polygon, max(2, polygon.length / 20_000))
-        self._edges = edges = Edges(polygon)
-        x, y, length = edges.x + edges.dx / 2, edges.y + edges.dy / 2, np.hypot(edges.dx, edges.dy)
-        ux, uy = -edges.dy / length, edges.dx / length
-        land = edges.exit_distance(x, y, ux, uy, self.WIDEST_M)
-        gap = Edges(polygon, inside_out=True).exit_distance(x, y, -ux, -uy, self.WIDEST_M)
-        self._width = np.minimum(land, gap)
-
-    def narrowest(self, x: Floats, y: Floats, radius: Floats, above: Floats) -> Floats:
-        """Return the least width in each disc, of those that exceed `above`."""
-        disc, edge, _, _ = self._edges._chords(x, y, radius)
-        counts, least = self._width[edge] > above[disc], np.full(len(x), self.WIDEST_M)
-        np.minimum.at(least, disc[counts], self._width[edge][counts])
-        return least

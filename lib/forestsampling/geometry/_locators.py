@@ -50,9 +50,7 @@ class RasterLocator:
         from scipy import ndimage
 
         self._edges = edges
-        self._polygon = shapely.from_wkb(polygon.wkb)  # preparing must not touch the caller's copy
-        shapely.prepare(self._polygon)
-        self._lock = threading.Lock()  # a prepared geometry is not thread-safe
+        self._wkb, self._thread = polygon.wkb, threading.local()
         west, south, east, north = polygon.bounds
         width, height = east - west, north - south
         self._cell = max(np.sqrt(width * height / _RASTER_CELLS), max(width, height) / 4000)
@@ -81,14 +79,17 @@ class RasterLocator:
         return row * self._nx + column
 
     def _exact(self, x: Floats, y: Floats) -> Bools:
-        with self._lock:
-            return shapely.intersects_xy(self._polygon, x, y)
+        if not hasattr(self._thread, "polygon"):  # a prepared geometry is not thread-safe
+            self._thread.polygon = shapely.from_wkb(self._wkb)
+            shapely.prepare(self._thread.polygon)
+        return shapely.intersects_xy(self._thread.polygon, x, y)
 
     def contains(self, x: Floats, y: Floats) -> Bools:
         side = self._side[self._cells(x, y)]
         inside = side > 0
         unsure = np.flatnonzero(side < 0)
-        inside[unsure] = self._exact(x[unsure], y[unsure])
+        if unsure.size:
+            inside[unsure] = self._exact(x[unsure], y[unsure])
         return inside
 
     def clearance(self, x: Floats, y: Floats) -> Floats:

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from .._checks import Bools, Floats, generator, point_array, positive, whole
 from .._display import Summarised
-from ._edges import Edges, Narrows
+from ._edges import Edges
 from ._locators import BoxLocator, RasterLocator
+from ._narrows import Narrows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -123,7 +124,7 @@ class Tract(Summarised):
         }
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"polygon": self.polygon, "crs": self.crs}  # the cached indexes hold a lock
+        return {"polygon": self.polygon, "crs": self.crs}  # the cached indexes cannot be pickled
 
     @cached_property
     def _edges(self) -> Edges:

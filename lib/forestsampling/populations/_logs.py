@@ -34,8 +34,8 @@ class Logs(Population):
 
     A log's axis is the horizontal straight line between its ends, and every section is a vertical
     cut across that axis (Ducey et al. 2008). At a distance h from the butt the log's width is
-    top + (butt - top) (1 - h / length) ** (2 / solid_type). For other shapes, see `with_diameters`
-    and `from_centre_lines`.
+    `top + (butt - top) (1 - h / length) ** (2 / solid_type)`. For other shapes, see
+    `with_diameters` and `from_centre_lines`.
 
     The built-in attributes are "count", "length" (m), "coverage" (m²), "surface_area" (m², the
     integral of the section's circumference), "volume" (m³) and "biomass" (kg). An attribute may

@@ -115,7 +115,7 @@ def named_design(
         if satellites or pairs:
             raise RunError("fia has its own satellites and radius. Use circular_plot for others.")
         fia = fs.ClusterPlot.fia()
-        subplot = dataclasses.replace(fia.subplot, correction=subplot_correction)
+        subplot = fs.CircularPlot(vars(fia.subplot)["radius_m"], subplot_correction)
         return fs.ClusterPlot(subplot, fia.vectors, correction), {}
     kind = getattr(fs.spokes if AREAL[name] in fs.spokes.__all__ else fs, AREAL[name])
     fields = [field for field in dataclasses.fields(kind) if field.name != "correction"]

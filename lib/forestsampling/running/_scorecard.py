@@ -41,10 +41,10 @@ def _value(value: Any, digits: int) -> str:
 
 
 def _printed(value: Any) -> str:
-    """Return a published number with the digits that it was given, and no more."""
-    if isinstance(value, float):
-        return f"{value:,.8g}".replace("-", "−")
-    return _value(value, 0)
+    """Return a published number with its own digits, unless it was worked out from others."""
+    if isinstance(value, float) and value == round(value, 6):
+        return f"{value:,.12g}".replace("-", "−")
+    return _value(value, 4)
 
 
 def _row(tag: str, cells: Iterable[str]) -> str:

@@ -17,7 +17,10 @@ from ._errors import RunError
 from ._outputs import facts
 
 _EQUATION = re.compile(r"\s*\\tag\{(\d+)\}\s*\$\$")
-_MENTION = re.compile(r"\b[Ee]qs?\.\s\(\d+\)(?:(?:,\s|,?\sand\s|\sto\s|–)\(\d+\))*")
+_MENTION = re.compile(
+    r"(?P<raw>```[\s\S]*?```|\n:alt: .*)|"  # tables, code and alt text cannot hold links
+    r"\b[Ee]qs?\.\s\(\d+\)(?:(?:,\s|,?\sand\s|\sto\s|–)\(\d+\))*"
+)
 
 
 def launch_links(repository: dict[str, Any], page: str) -> str:
@@ -45,8 +48,8 @@ def stage(notebook: NotebookNode, path: Path, launch: str = "") -> None:
     if tags != list(range(1, len(tags) + 1)):
         raise RunError(f"The equations of {path.stem} are tagged {tags}. Number them 1, 2, 3, ...")
 
-    def link(mention: re.Match[str]) -> str:
-        return re.sub(r"\((\d+)\)", rf"{{eq}}`{path.stem}-\1`", mention[0])
+    def link(found: re.Match[str]) -> str:
+        return found["raw"] or re.sub(r"\((\d+)\)", rf"{{eq}}`{path.stem}-\1`", found[0])
 
     for cell in prose:
         cell.source = _EQUATION.sub(rf"\n$$ ({path.stem}-\1)", _MENTION.sub(link, cell.source))
