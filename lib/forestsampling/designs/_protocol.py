@@ -11,11 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Bools, Floats
+from .._checks import Bools, Floats, Ints
 from ..geometry._tract import Tract
 from ..geometry._zone import Zone
 from ..populations._base import Population
 from ._base import Design, Points
+
+_ROW_M = 16
 
 #: (objects, plot centres, sample points) -> how many times each object is tallied.
 Tally = Callable[[Population, Points, Points], Floats]
@@ -103,6 +105,11 @@ class Protocol:
     def at_edge(self) -> Bools:
         """Which objects the boundary may affect."""
         return self.tract._locator.clearance(self.population.x, self.population.y) <= self.reach_m
+
+    @cached_property
+    def map_order(self) -> Ints:
+        """The objects row by row, so that neighbours reuse the points that are in cache."""
+        return np.lexsort((self.population.x, self.population.y // _ROW_M))
 
     def density(
         self,

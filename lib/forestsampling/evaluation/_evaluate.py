@@ -136,9 +136,9 @@ def _add_plot(
 ) -> None:
     """Add the density that one plot of the protocol finds from each sample point."""
     placement = plot.placement
-    objects = np.arange(len(protocol.population))
+    objects = protocol.map_order
     if placement.only_at_edge:
-        objects = objects[protocol.at_edge]
+        objects = objects[protocol.at_edge[objects]]
     centres, times = placement.install(points)
     live: Any = slice(None)
     if grid is not None and placement.shift is not None:

@@ -161,7 +161,7 @@ def _chords(
     edges: Edges, x: Floats, y: Floats, radius: Floats, touch_m: float
 ) -> tuple[Ints, Ints, Floats, Floats]:
     """Return the edges' parts inside the discs, without those that only touch a rim."""
-    disc, edge, start, stop = edges._chords(x, y, radius)
+    disc, edge, start, stop = edges.chords(x, y, radius)
     dx, dy = edges.dx[edge], edges.dy[edge]
     away = np.abs((edges.x[edge] - x[disc]) * dy - (edges.y[edge] - y[disc]) * dx)
     cuts = away / np.hypot(dx, dy) < radius[disc] - touch_m
