@@ -1,9 +1,6 @@
 from pathlib import Path
 
-import matplotlib
 import pytest
-
-matplotlib.use("Agg")
 
 
 @pytest.fixture(scope="session")
@@ -13,14 +10,6 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the public data sets are not beside the checkout, in ../shared/data")
     return folder
-
-
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    import matplotlib.pyplot as plt
-
-    plt.close("all")
 
 
 @pytest.fixture

@@ -114,7 +114,8 @@ class Folded(Placement):
     def source(self, centres: Points) -> tuple[Points, Any]:
         # Retrace the walk: its last leg ran against the vector if the folds were odd.
         points, found = self._walk(self.vector if self.odd else -self.vector, centres)
-        return points, found & self.tract._locator.contains(centres.x, centres.y)
+        found[found] = self.tract._locator.contains(centres.x[found], centres.y[found])
+        return points, found
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,7 +43,10 @@ class Placement:
         return points, 1
 
     def source(self, centres: Points) -> tuple[Points, Any]:
-        """Return the sample points that could lead to these centres, and where there is one."""
+        """Return the sample points that could lead to these centres, and where there is one.
+
+        Only a placement that is `only_at_edge` may find none.
+        """
         return centres, True
 
 

@@ -135,14 +135,14 @@ class _Integral:
         times = np.zeros(len(objects))
         for plot in self.plots:
             points, found = plot.placement.source(centres)
-            found = found & self.protocol.frame._locator.contains(points.x, points.y)
             some: Any = np.flatnonzero(found) if plot.placement.only_at_edge else slice(None)
-            back, count = plot.placement.install(points._take(some))
+            start = points._take(some)
+            back, count = plot.placement.install(start)
             if plot.placement.only_at_edge:  # confirm that the traced walk does lead here
                 count = count * (
                     abs(back.x - centres.x[some]) + abs(back.y - centres.y[some]) < 1e-5
                 )
-            times[some] += found[some] * count
+            times[some] += self.protocol.frame._locator.contains(start.x, start.y) * count
         density = self.protocol.density(plot, objects, centres, points._take, self.attribute)
         if not np.isfinite(density).all():
             raise not_finite(self.protocol)

@@ -27,7 +27,7 @@ class Edges:
         self.x, self.y = start.T.copy()
         self.dx, self.dy = (end - start).T.copy()
         low, high = np.minimum(start, end), np.maximum(start, end)
-        self._lanes: dict[tuple[float, float], tuple[float, float, Ints, Ints]] = {}
+        self._lanes: dict[tuple[float, float], _Lanes] = {}
         self._levels: list[tuple[Floats, Floats, Floats]] = []
         while True:
             x, y = ((low + high) / 2).T.copy()
@@ -54,24 +54,6 @@ class Edges:
             query, node = query[column], child[branch, column]
         return query, node
 
-    def _in_lane(self, x: Floats, y: Floats, ux: float, uy: float) -> tuple[Ints, Ints]:
-        """Return (walk, edge) pairs for parallel walks, from the exits listed for each lane."""
-        if (ux, uy) not in self._lanes:
-            exits = np.flatnonzero(ux * self.dy - uy * self.dx > 0)
-            high = (self.x * uy - self.y * ux)[exits] + 1e-6
-            low = high + (self.dx * uy - self.dy * ux)[exits] - 2e-6
-            origin, count = low.min(), 4 * len(exits) + 60
-            width = (high.max() - origin) / (count - 1)
-            first, last = (((side - origin) / width).astype(np.intp) for side in (low, high))
-            edge, lane = Runs(exits, first, last - first + 1).expand()
-            order = np.argsort(lane, kind="stable")
-            starts = np.searchsorted(lane[order], np.arange(count + 1))
-            self._lanes[ux, uy] = origin, width, starts, edge[order]
-        origin, width, starts, edges = self._lanes[ux, uy]
-        lane = np.clip((x * uy - y * ux - origin) / width, 0, len(starts) - 2).astype(np.intp)
-        walk, slot = Runs(np.arange(len(x)), starts[lane], starts[lane + 1] - starts[lane]).expand()
-        return walk, edges[slot]
-
     def exit_distance(self, x: Floats, y: Floats, ux: Floats, uy: Floats, limit: float) -> Floats:
         """Return how far a walk from inside goes before it leaves, or `limit` if it stays."""
         if np.ndim(ux):
@@ -79,7 +61,10 @@ class Edges:
             query, edge = self._candidates(x + half * ux, y + half * uy, half, (ux, uy))
             ux, uy = ux[query], uy[query]
         else:
-            query, edge = self._in_lane(x, y, float(ux), float(uy))
+            heading = float(ux), float(uy)
+            if heading not in self._lanes:
+                self._lanes[heading] = _Lanes(self, *heading)
+            query, edge = self._lanes[heading].candidates(x, y, limit)
         dx, dy = self.dx[edge], self.dy[edge]
         ex, ey = self.x[edge] - x[query], self.y[edge] - y[query]
         outward = ux * dy - uy * dx
@@ -138,3 +123,34 @@ class Edges:
         np.maximum.at(reference, disc, heading)
         np.maximum.at(bend, disc, np.abs((heading - reference[disc] + 180) % 360 - 180))
         return bend
+
+
+class _Lanes:
+    """For walks in one direction: the edges through which each narrow lane leaves the tract."""
+
+    def __init__(self, edges: Edges, ux: float, uy: float) -> None:
+        self._ux, self._uy = ux, uy
+        exits = np.flatnonzero(ux * edges.dy - uy * edges.dx > 0)
+        high = (edges.x * uy - edges.y * ux)[exits] + 1e-6
+        low = high + (edges.dx * uy - edges.dy * ux)[exits] - 2e-6
+        self._origin, count = low.min(), 4 * len(exits) + 60
+        self._width = (high.max() - self._origin) / (count - 1)
+        first, last = (
+            ((side - self._origin) / self._width).astype(np.intp) for side in (low, high)
+        )
+        edge, lane = Runs(exits, first, last - first + 1).expand()
+        order = np.argsort(lane, kind="stable")
+        self._edge = edge = edge[order]
+        self._starts = np.searchsorted(lane[order], np.arange(count + 1))
+        step = (edges.dx * ux + edges.dy * uy)[edge] / 2
+        self._along, self._half = (edges.x * ux + edges.y * uy)[edge] + step, np.abs(step) + 1e-6
+
+    def candidates(self, x: Floats, y: Floats, limit: float) -> tuple[Ints, Ints]:
+        """Return the (walk, edge) pairs that may cross."""
+        lane = (x * self._uy - y * self._ux - self._origin) / self._width
+        lane = np.clip(lane, 0, len(self._starts) - 2).astype(np.intp)
+        first = self._starts[lane]
+        walk, slot = Runs(np.arange(len(x)), first, self._starts[lane + 1] - first).expand()
+        middle = (x * self._ux + y * self._uy + limit / 2)[walk]
+        near = np.flatnonzero(np.abs(self._along[slot] - middle) <= self._half[slot] + limit / 2)
+        return walk[near], self._edge[slot[near]]
