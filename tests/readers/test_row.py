@@ -120,3 +120,11 @@ def test_a_total_is_not_a_row():
     with pytest.warns(UserWarning, match="labelled as a total"):
         row = fs.read_row(table, length_m=10)
     assert (len(row), row.length_m) == (2, 20)
+
+
+def test_row_names_stay_text_in_a_table_of_points(tmp_path):
+    table = pd.DataFrame({"row": ["007", "=1+1", "east"], "position_m": 1})
+    path = fs.read_row(table, length_m=10).write_points([1, 14, 22], tmp_path / "points.csv")
+    written = pd.read_csv(path, dtype={"row": str})
+    assert written.row.tolist() == ["'007", "'=1+1", "east"]
+    assert written.along_m.tolist() == [1, 6, 2]

@@ -141,3 +141,29 @@ def test_the_german_inventory_keeps_the_point_with_no_angle_count_tree(shared_da
     factors = pd.read_csv(path).query("stp == 0 and pk != 8").kf2
     assert (result.points, result.empty_points) == (115, 1)
     assert result.per_ha == pytest.approx(4 * factors.sum() / 115)
+
+
+@pytest.mark.parametrize("label", ["tree", "species"])
+def test_subtotals_are_not_items_and_their_points_stay(read, label):
+    text = f"plot,{label},volume_m3\n1,a,1\n1,b,2\n1,Total,3\n2,a,6\n2,Plot total,6\n3,Total,0\n"
+    with pytest.warns(UserWarning, match="rows 4, 6, 7: not counted, because the row is labelled"):
+        tally = read(text)
+    assert counts(tally) == (3, 1, 3)
+    assert tally.to_frame().volume_m3.sum() == 9
+
+
+def test_totals_alone_are_counted(read):
+    text = "plot,species,volume_m3\n1,oak,1\n1,ash,2\n1,Total,3\n2,oak,6\n2,Total,6\n"
+    assert read(text, keep={"species": "Total"}).to_frame().volume_m3.tolist() == [3, 6]
+
+
+@pytest.mark.parametrize(
+    ("header", "right", "wrong"),
+    [("radius_m", 11.35, 5), ("Plot radius (ft)", 37.2, 11.8), ("Plot size (acres)", 0.1, 0.01)],
+)
+def test_a_plot_size_on_the_sheet_is_checked_against_the_design(read, header, right, wrong):
+    design, text = fs.CircularPlot(11.35), f"plot,tree,{header}\n1,1,{right}\n2,1,"
+    agreed = fs.estimate(design, read(f"{text}{right}"), "count")
+    assert agreed.per_ha == pytest.approx(24.71, abs=0.01)
+    with pytest.warns(UserWarning, match="row 3: .* is not the design's"):
+        fs.estimate(design, read(f"{text}{wrong}"), "count")

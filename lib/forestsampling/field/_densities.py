@@ -128,6 +128,7 @@ def _disc_areas(design: Design, items: Records) -> Floats:
     """Return the area of a circular zone, from the density at its centre."""
     origin, why = np.zeros(len(items)), f"which {type(design).__name__} needs"
     if type(design) is CircularPlot:
+        _check_plot_size(design, items)
         trees = Trees(origin, origin)
     elif type(design) is AngleCount:
         trees = as_trees(items, why, positive=True)
@@ -157,6 +158,24 @@ def _check_distances(items: Records, limit_m: Any) -> None:
         "the distance is beyond the design's limit, but the item was counted. Check the design"
         " and the units, or leave such items out with keep.",
     )
+
+
+def _check_plot_size(design: CircularPlot, items: Records) -> None:
+    radius, area = design.radius_m, np.pi * design.radius_m**2
+    sizes = {
+        "radius_m": radius,
+        "plot_radius_m": radius,
+        "plot_area_m2": area,
+        "plot_size_m2": area,
+    }
+    for argument, size in sizes.items():
+        name, unit, wanted = _column_for(items, argument)
+        if unit and wanted:
+            items.doubt(
+                abs(convert(_optional(items, name), unit, wanted) / size - 1) > _SLACK - 1,
+                f"{items.columns[name].header!r} is not the design's {size:.6g} {wanted}, which was"
+                " used. Check the design. For nested plots, estimate each size apart with keep.",
+            )
 
 
 def _check_counted_trees(design: AngleCount, items: Records) -> None:

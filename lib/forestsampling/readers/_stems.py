@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from .._checks import Bools, Floats, warn
@@ -22,6 +23,7 @@ from ._table import Field, Table
 
 _SNAP_M = 0.01  # a straight edge bends by about this much in another projection
 _LONGITUDE, _LATITUDE = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
+VISITS = ("year", "visit", "census", "cycle", "occasion", "invyr")
 
 
 def coordinate_fields(*prefixes: str, suffixes: Sequence[str] = ()) -> list[Field]:
@@ -213,6 +215,21 @@ def sizes(table: Table, name: str, typical: tuple[float, float], most: float) ->
     else:
         table.doubt(values > most, f"{header!r} is over {most:,g} {unit}. Check it and its unit.")
     return values
+
+
+def warn_of_visits(table: Table, *places: Any) -> None:
+    """Warn of a file that lists the stems again for each year. `places` are their coordinates."""
+    for j, header in enumerate(table.sheet.headers):
+        if plain_name(header).removesuffix("id").rstrip("_") not in VISITS:
+            continue
+        where = pd.DataFrame(dict(enumerate(places)))
+        again = where.duplicated() & ~where.assign(visit=table._text(j)).duplicated()
+        if again.mean() > 0.25:  # a few may be stems of one stool, of different ages
+            table.doubt(
+                again.to_numpy(),
+                f"the position is listed before, with another {header!r}, and every row is counted"
+                f" as a stem. If these are visits, pick one with keep={{{header!r}: ...}}.",
+            )
 
 
 def extra_columns(table: Table, population: type, own: Sequence[str]) -> dict[str, np.ndarray]:

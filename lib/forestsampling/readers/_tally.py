@@ -15,6 +15,7 @@ from ._fields import field_named, locate, mapping
 from ._sheet import MOST
 from ._table import Field, Source, Table, read_table
 from ._tally_checks import NOTHING, POINT, check_lone_rows, check_points, check_repeats, numbered
+from ._totals import labelled_totals
 
 # These describe a point or a subplot, so they may stand on the row of an empty one.
 _OF_PLOTS = [
@@ -92,7 +93,8 @@ def read_tally(
         What `estimate` does with an item that lacks a measurement that it needs. "drop" warns of
         the rows, and makes the estimate too low.
     points : int or dict, optional
-        The number of points visited, empty ones included; for panels, the number in each.
+        The number of points visited, empty ones included; for panels, the number in each. With
+        `keep_points`, count only the points that it keeps.
     keep_points : dict, optional
         Use only the points with these values, such as ``{"stand": "A"}``.
     units, layer, encoding, decimal : optional
@@ -133,6 +135,8 @@ def read_tally(
     counted = listed.copy()
     for place, wanted in places.items():
         counted[counted] = _kept_items(table.take(counted), place, wanted)
+    subtotal = _subtotals(table, counted)
+    listed, counted = listed & ~subtotal, counted & ~subtotal
     found = _columns(table, counted)
     for name in ("count", "times"):  # a stated zero is an empty point
         if name in found:
@@ -296,6 +300,16 @@ def _listed(table: Table, point: np.ndarray, layout: set[int]) -> Bools:
         mark = np.char.lower(table.text("row_end").astype(str))
         listed = (listed | (mark == "tree")) & (mark != "bare")
     return listed
+
+
+def _subtotals(table: Table, counted: Bools) -> Bools:
+    """Tell which rows add up others. They stay in the table, so that an empty point is not lost."""
+    labelled = [labelled_totals(table, name) for name in ("subplot", "id", "species")]
+    found = counted & np.any(labelled, axis=0)
+    if not (counted & ~found).any():  # a sheet of totals alone counts nothing twice
+        return np.zeros_like(found)
+    table.doubt(found, "not counted, because the row is labelled as a total or a mean.")
+    return found
 
 
 def _columns(table: Table, counted: Bools) -> dict[str, Column]:

@@ -7,6 +7,7 @@ from .._units import plain_name
 from ..field._records import Records, distinct_within, number_keys
 from ._cells import _MISSING_NUMBER
 from ._fields import Field
+from ._stems import VISITS
 
 
 def numbered(*nouns: str) -> tuple[str, ...]:
@@ -17,7 +18,6 @@ POINT = Field("point", aliases=numbered("point", "plot", "cluster"))
 #: What crews write in the row of an empty point.
 NOTHING = {*_MISSING_NUMBER, "empty", "no trees", "no tree", "no logs", "no tally", "nothing"}
 _PLACES = numbered("stand", "stratum", "tract", "site", "compartment", "block")
-_VISITS = ("year", "visit", "census", "cycle", "occasion", "invyr")
 
 
 def check_points(records: Records, chosen: bool) -> None:
@@ -26,7 +26,7 @@ def check_points(records: Records, chosen: bool) -> None:
     for name, column in records.columns.items():
         header, text = plain_name(column.header), column.text
         rival = POINT.rank(header) is not None
-        if name in ("point", "subplot") or not (rival or header in (*_PLACES, *_VISITS, "date")):
+        if name in ("point", "subplot") or not (rival or header in (*_PLACES, *VISITS, "date")):
             continue
         if header == "date":
             text = pd.Series(text).str.extract(r"(\d{4})")[0].fillna("").to_numpy(object)

@@ -28,7 +28,7 @@ _ADVICE = {
     r'columns=\{"(\w+)": ("[^"]*")\}': r"--column \1 \2",
     r'units=\{"(\w+)": "([^"]*)"\}': r"--unit \1 \2",
     r'points=\{"1": 20, "2": 20\}': "--points 1=20 --points 2=20",
-    r"\b(decimal|encoding|layer|year|missing)=": r"--\1 ",
+    r"\b(decimal|encoding|layer|year|missing)= ?": r"--\1 ",
     r"\barea_with_buffer_ha\b": "--area-with-buffer",
     r"\barea_ha\b": "--area",
     r"\bkeep_points\b": "--keep-points",
