@@ -62,3 +62,19 @@ def test_an_empty_repository_can_be_filled(cli, tmp_path):
     (tmp_path / ".git").mkdir()
     assert cli("new", ".").exit_code == 0
     assert (tmp_path / "_toc.yml").is_file()
+
+
+def test_the_chapter_can_leave_out_stems_and_says_so(cli, tmp_path):
+    cli("new", "t")
+    (tmp_path / "stems.csv").write_text("x,y,dbh_cm\n20,20,30\n90,50,40\n30,30,\n-5,20,30\n")
+    (tmp_path / "p.yml").write_text(
+        "trees_file: stems.csv\nmissing: drop\nread_options: {outside: drop}\nreplicates: 100\n"
+    )
+    ran = cli("run", "t/notebooks/nested_plots.ipynb", "-f", "p.yml", "-o", "out", "-q")
+    assert ran.exit_code == 0, ran.output
+    files = [
+        (tmp_path / "out" / name).read_text() for name in ("nested_plots.html", "results.json")
+    ]
+    for text in (ran.output, *files):
+        assert "outside the tract (row 5)" in text
+        assert "is missing (row 4)" in text
