@@ -116,7 +116,8 @@ def running_deviation(estimates: Mapping[str, ArrayLike], ax: Axes | None = None
         runs = runs - runs[:, :1]
         total, squares = (np.cumsum(runs**power, axis=1)[:, n - 1] for power in (1, 2))
         deviation = np.sqrt(np.maximum(squares - total**2 / n, 0) / (n - 1))
-        ax.loglog(n, deviation.T, color=f"C{i}", lw=1)[0].set_label(label)
+        dashes = ("-", "--", ":")[i % 3]
+        ax.loglog(n, deviation.T, color=f"C{i}", ls=dashes, lw=1)[0].set_label(label)
     ax.set(xlabel="sample points so far", ylabel="standard deviation of the estimates")
     ax.legend()
     return ax

@@ -35,7 +35,8 @@ _MOST_NAMES = 12
 def puzzle_map(puzzle: Puzzle, panel: int = 1, ax: Axes | None = None) -> Axes:
     """Draw one panel's pieces. Zones are solid at the last visit and dashed at earlier ones.
 
-    The pieces are lettered, from the largest down, if each has room for a letter.
+    A darker piece has more observations. The pieces are lettered, from the largest down, if each
+    has room for a letter.
 
     Examples
     --------
@@ -47,8 +48,9 @@ def puzzle_map(puzzle: Puzzle, panel: int = 1, ax: Axes | None = None) -> Axes:
     ax = tract_map(puzzle.tract, ax=ax)
     shapes = puzzle.polygons(panel)
     pieces = puzzle.pieces.loc[shapes.index].sort_values("area_m2", ascending=False)
-    tints = plt.get_cmap("Set3")(np.arange(len(pieces)) % 12)
-    tints[pieces.observations.to_numpy() == 0] = 0
+    observations = pieces.observations.to_numpy()
+    tints = plt.get_cmap("Blues")(0.1 + 0.55 * observations / max(observations.max(), 1))
+    tints[observations == 0] = 0
     _fill(ax, shapes[pieces.index], tints)
     columns = puzzle.inclusion._schedule.columns(panel - 1)
     for column in columns:
@@ -187,11 +189,13 @@ def change_chart(stand: Stand, tract: Tract, attribute: str, ax: Axes | None = N
     ax = axes(ax)
     table = stand.components(attribute) / tract.area_ha
     above, below = np.zeros(len(table)), np.zeros(len(table))
-    for cause, colour in zip(table, ("green", "purple", "sky", "grey", "red"), strict=True):
+    fills = {"green": "", "purple": "....", "sky": "xxxx", "ink": "", "red": "////"}
+    for cause, (colour, hatch) in zip(table, fills.items(), strict=True):
         change = table[cause].to_numpy()
         if change.any():
             base = np.where(change < 0, below, above)
-            ax.bar(table.index, change, bottom=base, color=COLOURS[colour], label=cause)
+            style: dict[str, Any] = {"fc": COLOURS[colour], "ec": "white", "lw": 0, "hatch": hatch}
+            ax.bar(table.index, change, bottom=base, label=cause, **style)
             above, below = above + np.maximum(change, 0), below + np.minimum(change, 0)
     ax.axhline(0, color=COLOURS["ink"], lw=0.8)
     ax.use_sticky_edges = False

@@ -36,6 +36,7 @@ def print_book(folder: Path) -> Path:
         page.pdf(
             path=output,
             format="A4",
+            scale=0.76,  # text of about 9 points, and lines of code that fit
             margin=dict.fromkeys(("top", "bottom", "left", "right"), "18mm"),
             display_header_footer=True,
             header_template="<span></span>",

@@ -37,7 +37,8 @@ def _value(value: Any, digits: int) -> str:
         return (
             html.escape(value).replace("inf", "∞") if value.endswith("inf") else html.escape(value)
         )
-    return number(value, 1) if value == round(value) else number(value, digits)
+    text = number(value, 1 if value == round(value) else digits)
+    return text.replace(" ", "&nbsp;")  # a power of ten stays with its number
 
 
 def _printed(value: Any) -> str:

@@ -1,5 +1,6 @@
 """A Sphinx extension for books of these chapters: their styles, and no outside requests."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,17 @@ def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tre
     ]
 
 
+def _hide_private_fields(
+    app: Any, what: str, name: str, obj: Any, options: Any, signature: str | None, returns: Any
+) -> tuple[str, Any] | None:
+    # Only the library makes such a result, so its constructor is of no use to a reader.
+    private = what == "class" and re.search(r"[( ]_\w", signature or "")
+    return ("", returns) if private else None
+
+
 def setup(app: Any) -> dict[str, Any]:
+    app.setup_extension("sphinx.ext.autodoc")
+    app.connect("autodoc-process-signature", _hide_private_fields)
     app.connect("config-inited", _add_style)
     app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True}
