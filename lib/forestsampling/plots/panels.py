@@ -199,6 +199,7 @@ def change_chart(stand: Stand, tract: Tract, attribute: str, ax: Axes | None = N
             above, below = above + np.maximum(change, 0), below + np.minimum(change, 0)
     ax.axhline(0, color=COLOURS["ink"], lw=0.8)
     ax.use_sticky_edges = False
+    ax.autoscale(axis="y")
     ax.set(xlabel="year", ylabel=f"change in {attribute_label(attribute, 'ha')}")
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     if table.to_numpy().any():
