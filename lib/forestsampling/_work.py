@@ -50,6 +50,7 @@ def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterab
     return tqdm(
         items,
         desc=label,
+        file=sys.stdout if "ipykernel" in sys.modules else None,  # stderr leaves a red stripe
         total=total,
         delay=_QUIET_SECONDS,
         leave=False,

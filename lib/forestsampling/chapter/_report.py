@@ -49,6 +49,8 @@ class Report:
     def say(self, *paragraphs: str) -> None:
         """Show paragraphs of Markdown. Empty ones are left out, so a remark can be conditional."""
         text = "\n\n".join(inspect.cleandoc(part) for part in paragraphs if part)
+        if _in_live_solution():
+            text = f"<details><summary>Show the solution</summary>\n\n{text}\n\n</details>"
         _show({"text/markdown": text}, kind="text")
 
     def figure(self, name: str, figure: "Figure | Axes", caption: str, alt: str) -> None:
@@ -156,6 +158,14 @@ class Report:
     def _caption(self, kind: str, name: str, caption: str) -> str:
         known = self._numbers[kind]  # by name, so that rerunning a cell keeps its number
         return f"**{kind} {known.setdefault(name, len(known) + 1)}.** {' '.join(caption.split())}"
+
+
+def _in_live_solution() -> bool:
+    """JupyterLab unfolds the output of a cell that it runs. It alone sends the cell's tags."""
+    from IPython.core.getipython import get_ipython
+
+    request = getattr(get_ipython(), "parent_header", None) or {}
+    return "solution" in request.get("metadata", {}).get("tags", [])
 
 
 def _show_warning(message: Any, category: type[Warning], *where: Any, **more: Any) -> None:

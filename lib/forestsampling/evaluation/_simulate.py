@@ -54,7 +54,7 @@ class Simulation(Result):
 
     @property
     def std(self) -> float:
-        """The standard deviation of the estimates: the true standard error of one survey."""
+        """The standard deviation of the estimates, which is one survey's true standard error."""
         return float(np.sqrt(self.variance))
 
     @property

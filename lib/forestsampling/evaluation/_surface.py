@@ -60,7 +60,7 @@ class Surface(Result):
 
     @property
     def std(self) -> float:
-        """The standard deviation of one point's estimate (divisor: the number of cells).
+        """The standard deviation of one point's estimate, with the number of cells as divisor.
 
         Divided by sqrt(m) it is the standard error of m random points; for Mandallaz's ratio
         estimator, the large-sample one.

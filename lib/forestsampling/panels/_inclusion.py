@@ -45,7 +45,7 @@ class Inclusion(Summarised):
 
     @cached_property
     def V(self) -> Floats:
-        """The volume of each zone in m² x years: its area in the tract, for one year."""
+        """The volume of each zone in m² x years, which is its area in the tract, for one year."""
         area = np.pi * self.radius_m**2
         if self._truncate:
             tree, year = np.nonzero(area)

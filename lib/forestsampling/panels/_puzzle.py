@@ -70,7 +70,7 @@ class Puzzle(Summarised):
 
     @property
     def pieces(self) -> "pd.DataFrame":
-        """A row for each piece: its panel, area, probability and number of observations."""
+        """A row for each piece, with its panel, area, probability and number of observations."""
         import pandas as pd
 
         table = {

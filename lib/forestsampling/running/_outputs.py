@@ -22,8 +22,8 @@ def tidy(notebook: NotebookNode) -> NotebookNode:
         cell.metadata.pop("execution", None)
         if cell.cell_type == "code":
             for output in cell.outputs:
-                if output.get("name") == "stderr":
+                if output.output_type == "stream":
                     output.text = _PROGRESS_BAR.sub("", output.text)
-            cell.outputs = [o for o in cell.outputs if o.get("name") != "stderr" or o.text.strip()]
+            cell.outputs = [o for o in cell.outputs if o.output_type != "stream" or o.text.strip()]
     notebook.nbformat_minor = max(notebook.nbformat_minor, 5)
     return notebook
