@@ -221,8 +221,8 @@ def test_dataframe_keeps_its_types_and_its_index():
 
 @pytest.mark.parametrize(("what", "most"), [("bytes", 500), ("rows", 50), ("cells", 300)])
 def test_limits_on_size(read, tmp_path, monkeypatch, what, most):
-    content = "x,y\n" + "1,2\n" * 400
-    book = workbook(tmp_path / "a.xlsx", Stems=[["x", "y"], *[[1, 2]] * 400])
+    content = "x,y\n" + "".join(f"{x},2\n" for x in range(400))
+    book = workbook(tmp_path / "a.xlsx", Stems=[["x", "y"], *([x, 2] for x in range(400))])
     assert len(read(content)) == len(fs.read_trees(book)) == 400
     monkeypatch.setitem(_sheet.MOST, what, most)
     for form in (content, gzip.compress(content.encode()), book.read_bytes()):

@@ -110,7 +110,7 @@ def read_logs(
             " drawn. The attribute line_length_m holds the drawn lengths.",
         )
     own = ["x", "y", "length", "butt_diam_cm", "top_diam_cm", *found]
-    _stems.warn_of_visits(table, *middles[measured].T)
+    _stems.warn_of_repeats(table, *middles[measured].T)
     extra = _stems.extra_columns(table, Logs, own)
     return Logs(
         x=middles[measured, 0], y=middles[measured, 1], **found, **extra, _labels=table.rows

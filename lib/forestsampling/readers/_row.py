@@ -156,7 +156,7 @@ def _tabled(table: Table, length_m: Any, margin_m: float | None) -> Plantation:
         found["dbh_cm"] = _stems.sizes(table, "dbh", typical=(1, 150), most=500)
     if table.has("volume"):
         found["volume"] = table.numbers("volume")
-    _stems.warn_of_visits(table, rows, position)
+    _stems.warn_of_repeats(table, rows, position)
     found |= _stems.extra_columns(table, Plantation, [*_OWN, *found])
     try:
         return join_rows(rows, position, length_m, width_m=width, **found, _labels=table.rows)

@@ -217,13 +217,26 @@ def sizes(table: Table, name: str, typical: tuple[float, float], most: float) ->
     return values
 
 
-def warn_of_visits(table: Table, *places: Any) -> None:
-    """Warn of a file that lists the stems again for each year. `places` are their coordinates."""
+def warn_of_repeats(table: Table, *places: Any) -> None:
+    """Warn of stems pasted twice, or listed for each year. `places` are their coordinates."""
+    where = pd.DataFrame(dict(enumerate(places)))
+    if not where.duplicated().any():
+        return
+    cells = where.assign(**{str(j): table._text(j) for j in range(len(table.sheet.headers))})
+    copies = cells.duplicated().to_numpy()
+    # Like stems of one stool follow each other. A pasted block repeats different rows in a run.
+    kind = cells.groupby(list(cells), sort=False, dropna=False).ngroup().to_numpy()
+    block = copies[1:] & copies[:-1] & (kind[1:] != kind[:-1])
+    if block.any() or copies.mean() >= 0.5:
+        table.doubt(
+            copies,
+            "the same in every column as an earlier row, and counted again. Delete the copies, or"
+            " give each stem its own id if they are different stems.",
+        )
     for j, header in enumerate(table.sheet.headers):
         if plain_name(header).removesuffix("id").rstrip("_") not in VISITS:
             continue
-        where = pd.DataFrame(dict(enumerate(places)))
-        again = where.duplicated() & ~where.assign(visit=table._text(j)).duplicated()
+        again = where.duplicated() & ~cells.duplicated([*where, str(j)])
         if again.mean() > 0.25:  # a few may be stems of one stool, of different ages
             table.doubt(
                 again.to_numpy(),

@@ -111,7 +111,7 @@ def read_trees(
         table = table.without("height")
     if table.has("volume"):
         found["volume"] = table.numbers("volume")
-    _stems.warn_of_visits(table, *points.T)
+    _stems.warn_of_repeats(table, *points.T)
     extra = _stems.extra_columns(table, Trees, ["x", "y", "dbh_cm", *found])
     return Trees(x=points[:, 0], y=points[:, 1], **found, **extra, _labels=table.rows)
 
