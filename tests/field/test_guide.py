@@ -20,6 +20,6 @@ def test_the_examples_run_as_shown(monkeypatch):
 
 def test_the_command_prints_what_is_shown(monkeypatch):
     monkeypatch.chdir(ROOT)
-    text = GUIDE.read_text(encoding="utf-8")
+    text = GUIDE.read_text(encoding="utf-8").replace("\\\n", "")
     line, shown = re.search(r"\$ forestsampling estimate (.*?)\n(.*?)```", text, re.S).groups()
     assert CliRunner().invoke(estimate, shlex.split(line)).output == shown

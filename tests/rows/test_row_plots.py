@@ -38,3 +38,10 @@ def test_the_map_puts_trees_where_they_stand():
     ax = fs.plots.rows.plantation_map(block, tract=fs.Tract.rectangle(15, 5 * 1.83))
     assert np.asarray(ax.collections[-1].get_offsets()) == pytest.approx(np.c_[block.x, block.y])
     assert [p.get_path().get_extents().width for p in ax.patches] == pytest.approx([4.5, 3, 3, 4.5])
+
+
+def test_no_point_on_the_map_hides_another():
+    block = fs.rows.synthetic_plantation(rows=4, planted=20)
+    labels = fs.plots.rows.plantation_map(block, [5, 20, 5.1]).texts
+    assert [label.get_text() for label in labels] == ["1, 3", "2"]
+    assert labels[1].get_position() == pytest.approx((1.5, 20))

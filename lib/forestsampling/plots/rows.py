@@ -162,9 +162,13 @@ def plantation_map(
         size = size / (size.mean() or 1) * dot_size(len(plantation))
         x, y = layout.coordinates(*layout.split(plantation.position_m)).T
         ax.scatter(x, y, size, COLOURS["green"], lw=0, zorder=3)
-    ring = {"boxstyle": "circle,pad=0.25", "fc": "white", "ec": COLOURS["red"]}
-    for point in plantation.locate(at).itertuples():
-        ax.text(point.x, point.y, point.Index, ha="center", va="center", size=7, bbox=ring)
+    ring = {"boxstyle": "round,pad=0.3,rounding_size=0.6", "fc": "white", "ec": COLOURS["red"]}
+    points, touching = plantation.locate(at), np.ptp(np.vstack(paths), axis=0).max() / 40
+    while len(points):  # points whose labels would hide each other share one
+        near = np.hypot(points.x - points.x.iloc[0], points.y - points.y.iloc[0]) <= touching
+        group, points = points[near], points[~near]
+        label = ", ".join(map(str, group.index))
+        ax.text(group.x.mean(), group.y.mean(), label, ha="center", va="center", size=7, bbox=ring)
     ax.autoscale_view()
     ax.set(aspect="equal", xlabel="east (m)", ylabel="north (m)")
     ax.ticklabel_format(style="plain", useOffset=False)
