@@ -44,4 +44,4 @@ def test_no_point_on_the_map_hides_another():
     block = fs.rows.synthetic_plantation(rows=4, planted=20)
     labels = fs.plots.rows.plantation_map(block, [5, 20, 5.1]).texts
     assert [label.get_text() for label in labels] == ["1, 3", "2"]
-    assert labels[1].get_position() == pytest.approx((1.5, 20))
+    assert labels[1].get_position() == pytest.approx((block.x[0], 20))
