@@ -9,6 +9,7 @@ import shapely
 
 from .._checks import Bools, Floats, warn
 from .._units import convert, plain_name
+from ..field._records import number_keys
 from ..geometry._tract import Tract
 from ._frames import (
     Move,
@@ -219,13 +220,14 @@ def sizes(table: Table, name: str, typical: tuple[float, float], most: float) ->
 
 def warn_of_repeats(table: Table, *places: Any) -> None:
     """Warn of stems pasted twice, or listed for each year. `places` are their coordinates."""
-    where = pd.DataFrame(dict(enumerate(places)))
-    if not where.duplicated().any():
+    where = number_keys(*map(pd.Series, places))
+    shared = pd.Index(where).duplicated()
+    if not shared.any():
         return
-    cells = where.assign(**{str(j): table._text(j) for j in range(len(table.sheet.headers))})
-    copies = cells.duplicated().to_numpy()
+    texts = [table._text(j) for j in range(len(table.sheet.headers))]
+    kind = number_keys(where, *texts)
+    copies = pd.Index(kind).duplicated()
     # Like stems of one stool follow each other. A pasted block repeats different rows in a run.
-    kind = cells.groupby(list(cells), sort=False, dropna=False).ngroup().to_numpy()
     block = copies[1:] & copies[:-1] & (kind[1:] != kind[:-1])
     if block.any() or copies.mean() >= 0.5:
         table.doubt(
@@ -233,13 +235,13 @@ def warn_of_repeats(table: Table, *places: Any) -> None:
             "the same in every column as an earlier row, and counted again. Delete the copies, or"
             " give each stem its own id if they are different stems.",
         )
-    for j, header in enumerate(table.sheet.headers):
+    for header, text in zip(table.sheet.headers, texts, strict=True):
         if plain_name(header).removesuffix("id").rstrip("_") not in VISITS:
             continue
-        again = where.duplicated() & ~cells.duplicated([*where, str(j)])
+        again = shared & ~pd.Index(number_keys(where, text)).duplicated()
         if again.mean() > 0.25:  # a few may be stems of one stool, of different ages
             table.doubt(
-                again.to_numpy(),
+                again,
                 f"the position is listed before, with another {header!r}, and every row is counted"
                 f" as a stem. If these are visits, pick one with keep={{{header!r}: ...}}.",
             )
