@@ -124,7 +124,8 @@ def test_missing_marks(read, mark):
         ("x;y\n1.234;2\n1,5;3\n", "two ways"),
         ('x,y,note\n1,2,"open\n3,4,b\n', "Row 2.*stray quote"),
         (b"\x00\x01\x02\xff" + bytes(range(256)), "not text"),
-        (gzip.compress(CLEAN.encode())[:-12], "not a whole gzip"),
+        # The bytes become the test's id, on which parallel workers must agree.
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "not a whole gzip"),
         (CLEAN.encode() * 2 + b"\xe9", "UTF-8 but for a character in line 7"),
         pytest.param('x,y\n1,"2\n' + "3,4\n" * 40_000, "Row 2.*stray quote", id="long quote"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "password-protected"),
